@@ -231,7 +231,9 @@ class BranchingProcess:
             counts, waiting = counts[:, goes_on], waiting[goes_on]
             if not waiting.size:
                 break
-        return RecoveryTimes(steps, int(np.isinf(steps).sum()) - len(waiting), len(waiting), horizon)
+        return RecoveryTimes(
+            steps, int(np.isinf(steps).sum()) - len(waiting), len(waiting), horizon
+        )
 
     def _start(self, runs: int) -> Counts:
         """Whole individuals, as (stages, runs); the largest remainders round up."""

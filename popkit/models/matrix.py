@@ -296,7 +296,9 @@ def project(initial: Array, matrices: Sequence[Array]) -> Array:
     return states
 
 
-def as_model(name: str, model: "MatrixModel | ArrayLike", like: MatrixModel | None = None) -> MatrixModel:
+def as_model(
+    name: str, model: "MatrixModel | ArrayLike", like: MatrixModel | None = None
+) -> MatrixModel:
     """Accept a model or a bare matrix; with `like`, one that has the same stages."""
     size = None if like is None else len(like.stages)
     if not isinstance(model, MatrixModel):

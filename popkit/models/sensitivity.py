@@ -68,7 +68,7 @@ def compensated(slopes: Array, shares: Array, compensation: str) -> Array:
     return np.asarray(slopes - gives_way @ slopes / gives_way.sum(axis=1))
 
 
-def _shares(matrix: Array, otherwise: Array) -> Array:
+def column_shares(matrix: Array, otherwise: Array) -> Array:
     """Each column as shares of its sum; an empty column is taken from `otherwise`."""
     sums = matrix.sum(axis=0)
     return np.asarray(np.divide(matrix, sums, out=otherwise.copy(), where=sums > 0))
@@ -87,16 +87,18 @@ def to_vital_rates(
     stay = np.eye(len(model.stages))
     normal = normal if normal.has_parts else model
     survival = model.survival.sum(axis=0)
-    fates = _shares(model.survival, _shares(normal.survival, stay))
+    fates = column_shares(model.survival, column_shares(normal.survival, stay))
     if rate == "survival":
         values, change, has_rate = survival, fates, np.full(len(stay), True)
     elif rate == "maturation":
-        onward = _shares(fates * (1 - stay), _shares(normal.survival * (1 - stay), 0 * stay))
+        onward = column_shares(
+            fates * (1 - stay), column_shares(normal.survival * (1 - stay), 0 * stay)
+        )
         values, change = 1 - fates.diagonal(), survival * (onward - stay)
         has_rate = onward.any(axis=0)
     else:
         births = model.fertility + model.clonal
-        change = _shares(births, _shares(normal.fertility + normal.clonal, 0 * stay))
+        change = column_shares(births, column_shares(normal.fertility + normal.clonal, 0 * stay))
         values, has_rate = births.sum(axis=0), change.any(axis=0)
     labels = tuple(stage for stage, has in zip(model.stages, has_rate, strict=True) if has)
     return labels, values[has_rate], (gradient * change).sum(axis=0)[has_rate]

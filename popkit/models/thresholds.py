@@ -123,7 +123,9 @@ class ThresholdCrossing(Crossing):
         if change.shape != mortality.shape:
             raise InputError(f"slope has shape {change.shape}; mortality has {mortality.shape}")
         total = float((self._slopes()[1] * change).sum())
-        return Slope("intensity", total, total * require_between("intensity", intensity) / self.time)
+        return Slope(
+            "intensity", total, total * require_between("intensity", intensity) / self.time
+        )
 
     def sensitivity_to_period(self, change: int = 1) -> Slope:
         """The change in time per step of period, when the period is changed by `change` steps."""

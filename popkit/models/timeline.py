@@ -68,7 +68,9 @@ class Timeline:
             with np.errstate(over="ignore", invalid="ignore"):
                 states.append(forward(chain, states[-1])[-1])
         if not 1e-100 <= states[-1].sum() <= 1e100:
-            for matrix, count in [link for chain in [self.lead_in, *self.opening] for link in chain]:
+            for matrix, count in [
+                link for chain in [self.lead_in, *self.opening] for link in chain
+            ]:
                 alive = power(np.sign(matrix), count) @ alive > 0
             if alive.any():
                 raise InputError(

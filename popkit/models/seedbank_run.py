@@ -1,0 +1,121 @@
+"""What a seed bank simulation returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popkit.models.checks import (
+    Array,
+    InputError,
+    UndefinedError,
+    require_between,
+    require_choice,
+    require_level,
+)
+from popkit.models.results import Estimate, Interval, Result, Table
+
+PER_CAPITA = ("germination", "survival", "seed production")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SeedBankPaths(Result):
+    """Every year of every run.
+
+    Attributes
+    ----------
+    profiles : array (runs, years + 1, cells)
+        Seeds in each depth cell.
+    plants : array (runs, years + 1)
+    depths : array (runs, years)
+        The depth of each year's disturbance; 0 if there was none.
+    """
+
+    profiles: Array
+    plants: Array
+    depths: Array
+
+    @property
+    def seeds(self) -> Array:
+        """All seeds, as (runs, years + 1)."""
+        return np.asarray(self.profiles.sum(axis=2))
+
+    def _table(self) -> Table:
+        run, year = np.indices(self.plants.shape).reshape(2, -1).tolist()
+        columns = {"run": run, "year": year, "seeds": self.seeds.flat, "plants": self.plants.flat}
+        return Table.of_columns("Seeds and plants through time", columns)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SeedBankRun(Result):
+    """The last year of each run: `final_profile` (runs, cells) between `edges`, `final_plants`."""
+
+    years: int
+    edges: Array
+    final_profile: Array
+    final_plants: Array
+    _per_seed: Array
+    _paths: SeedBankPaths | None
+
+    @property
+    def paths(self) -> SeedBankPaths:
+        """Every year, if `simulate` was called with `paths=True`."""
+        if self._paths is None:
+            raise InputError("only the last year was kept; simulate with paths=True")
+        return self._paths
+
+    @property
+    def final_seeds(self) -> Array:
+        """The size of the seed bank in each run."""
+        return np.asarray(self.final_profile.sum(axis=1))
+
+    @property
+    def mean(self) -> Estimate:
+        """The mean size of the seed bank."""
+        return Estimate.of_mean("Mean seeds", self.final_seeds)
+
+    @property
+    def median(self) -> float:
+        """The median size of the seed bank."""
+        return float(np.median(self.final_seeds))
+
+    @property
+    def variance(self) -> Estimate:
+        """The variance of the seed bank's size between runs."""
+        return variance_of("Variance of seeds", self.final_seeds)
+
+    def quasi_extinction(self, threshold: float = 50, level: float = 0.95) -> Interval:
+        """The share of runs that end with fewer than `threshold` seeds, with Wilson's interval."""
+        below = self.final_seeds < require_between("threshold", threshold, 0)
+        name = f"chance of fewer than {threshold:g} seeds"
+        return Interval.of_share(name, int(below.sum()), len(below), require_level(level))
+
+    def per_capita(self, rate: str) -> Array:
+        """A share of the seeds present in the last year, after seed fall and mixing, by run.
+
+        "germination" is the share that germinates (0 in a quiet year), "survival" the mean of
+        s(x) over them, and "seed production" the share that last year's plants have just made.
+        """
+        require_choice("rate", rate, PER_CAPITA)
+        present = self._per_seed[:, 0]
+        if not (present > 1e-290).all():
+            raise UndefinedError(
+                f"per capita {rate} is undefined: {(present <= 1e-290).sum()} runs have no seeds "
+                "left; simulate fewer years"
+            )
+        return np.asarray(self._per_seed[:, 1 + PER_CAPITA.index(rate)] / present)
+
+    def _table(self) -> Table:
+        seeds, risk = self.final_seeds, self.quasi_extinction()
+        values: dict[str, object] = {"mean seeds": seeds.mean(), "median seeds": self.median}
+        if len(seeds) > 1:
+            values["standard error of the mean"] = self.mean.standard_error
+            values["variance of seeds"] = self.variance.value
+        values["mean plants"] = self.final_plants.mean()
+        values |= {risk.name: risk.value, "its 95% interval": (risk.low, risk.high)}
+        return Table.of_values(f"Year {self.years:,}, over {len(seeds):,} runs", values)
+
+
+def variance_of(name: str, sample: Array) -> Estimate:
+    """The sample variance, with its standard error."""
+    correction = len(sample) / max(len(sample) - 1, 1)
+    return Estimate.of_mean(name, (sample - sample.mean()) ** 2 * correction)
