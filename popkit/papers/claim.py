@@ -1,0 +1,66 @@
+"""One claim of a paper, set against what popkit computes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+STATUSES = ("reproduced", "calibrated", "differs", "not checkable")
+Value = str | float | list[float]
+
+
+def _rounded(values: ArrayLike) -> float | list[float]:
+    numbers = [float(f"{value:.6g}") for value in np.ravel(values)]
+    return numbers if np.ndim(values) else numbers[0]
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A row of the ledger. Its `status` always follows from the values; it is never typed in."""
+
+    claim: str
+    place: str
+    published: Value
+    computed: Value
+    tolerance: Value
+    status: str
+    note: str = ""
+
+    @classmethod
+    def number(
+        cls,
+        claim: str,
+        place: str,
+        published: ArrayLike,
+        computed: ArrayLike,
+        tolerance: ArrayLike,
+        note: str = "",
+    ) -> "Claim":
+        """Published numbers. Unless a note says otherwise, `tolerance` is one unit in the last
+        digit that the paper prints, and 0 for a count.
+        """
+        close = np.abs(np.subtract(computed, published)) <= np.multiply(tolerance, 1 + 1e-9)
+        status = "reproduced" if close.all() else "differs"
+        values = _rounded(published), _rounded(computed), _rounded(tolerance)
+        return cls(claim, place, *values, status, note)
+
+    @classmethod
+    def finding(
+        cls, claim: str, place: str, published: str, computed: Value, holds: object, note: str = ""
+    ) -> "Claim":
+        """A statement in words, and whether the computed values bear it out."""
+        status = "reproduced" if holds else "differs"
+        computed = computed if isinstance(computed, str) else _rounded(computed)
+        return cls(claim, place, published, computed, "as worded", status, note)
+
+    @classmethod
+    def unpublished(
+        cls, claim: str, place: str, published: str, computed: Value, note: str
+    ) -> "Claim":
+        """A claim that cannot be checked, because an input or the value itself is not in the text."""
+        computed = computed if isinstance(computed, str) else _rounded(computed)
+        return cls(claim, place, published, computed, "", "not checkable", note)
+
+    def used_in_fit(self) -> "Claim":
+        """Mark a value to which a missing input was fitted: agreement is then no evidence."""
+        return replace(self, status="calibrated") if self.status == "reproduced" else self
