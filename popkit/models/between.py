@@ -1,7 +1,7 @@
 """Place a crossing between two censuses, and differentiate that placing.
 
-The earlier census is the total of z and the later one the total of Mz; the level is 1. Both methods give `fraction`,
-in (0, 1], and `gradient()`, the derivative of that fraction to M and to z.
+The earlier census is the total of z and the later one the total of Mz; the level is 1. Both methods
+give `fraction`, in (0, 1], and `gradient()`, the derivative of that fraction to M and to z.
 """
 
 import math

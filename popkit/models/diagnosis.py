@@ -151,6 +151,15 @@ def _log_counts(nonbreeding: ArrayLike, breeding: ArrayLike) -> tuple[Array, int
     return logs[first : np.flatnonzero(np.isfinite(logs).any(axis=1))[-1] + 1], first
 
 
+def _trend_score(logs: Array) -> float:
+    """The slope of log counts against time, in standard errors."""
+    years = np.flatnonzero(np.isfinite(logs))
+    centred, values = years - years.mean(), logs[years] - logs[years].mean()
+    slope = centred @ values / (centred @ centred)
+    scatter = ((values - slope * centred) ** 2).sum() / (len(years) - 2) + 1e-6
+    return float(slope / math.sqrt(scatter / (centred @ centred)))
+
+
 def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
     """Compare no habitat loss, loss in either season, and loss in both.
 
@@ -189,10 +198,13 @@ def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
         r_b, crowd_b, mortality, crowd_nb = fit.parameters[:_NOISE].tolist()
         size = math.exp(unit)
         model = SeasonalRicker(r_b, size * r_b / crowd_b, -mortality, -size * mortality / crowd_nb)
-        onset = rate and skipped + float(fit.parameters[_ONSET])
+        onset = skipped + float(fit.parameters[_ONSET]) if rate else None
         return Diagnosis(verdict, reason, support, rate, onset, model)
 
     if stable.deviance - min(best.deviance, both.deviance) < _LOSS_EVIDENCE or not falling:
+        if _trend_score(logs[:, 1]) < -3:
+            reason = "the counts fall, but they are too few or too noisy to say why"
+            return diagnosis("cannot tell", reason, stable)
         reason = "the counts do not show habitat loss; a slow or recent one could still be hidden"
         return diagnosis("no clear decline", reason, stable)
     if best.deviance - both.deviance > _SEASON_EVIDENCE:

@@ -58,7 +58,7 @@ def health_report(model: MatrixModel) -> HealthReport:
     model = as_model("model", model)
     spectrum, index = model._spectrum, np.arange(len(model.stages))
 
-    def named(chosen: Mask) -> tuple[str, ...]:
+    def named(chosen: Mask | np.bool_) -> tuple[str, ...]:
         return tuple(model.stages[i] for i in index[chosen])
 
     newborn, never_die = index == 0, None

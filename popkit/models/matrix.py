@@ -302,7 +302,7 @@ def as_model(
     """Accept a model or a bare matrix; with `like`, one that has the same stages."""
     size = None if like is None else len(like.stages)
     if not isinstance(model, MatrixModel):
-        return MatrixModel(_square(name, model, size), like and like.stages)
+        return MatrixModel(_square(name, model, size), like.stages if like else None)
     _square(name, model.matrix, size)
     if like and model.stages != like.stages and set(model.stages) == set(like.stages):
         raise InputError(

@@ -77,7 +77,8 @@ def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
     record = as_floats("presence", presence)
     if record.ndim != 1 or len(record) > MAX_YEARS:
         raise InputError(
-            f"presence must be a flat list of up to {MAX_YEARS:,} years; its shape is {record.shape}"
+            f"presence must be a flat list of up to {MAX_YEARS:,} years; its shape is "
+            f"{record.shape}"
         )
     years = np.flatnonzero(~np.isnan(record))
     for year in years[~np.isin(record[years], (0, 1))]:
@@ -86,7 +87,8 @@ def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
         raise InputError(f"presence has {len(years)} observed years; at least 4 are needed")
     if np.ptp(record[years]) == 0:
         raise UndefinedError(
-            f"every observed year is {record[years[0]]:g}, so there is no autocorrelation to estimate"
+            f"every observed year is {record[years[0]]:g}, so there is no autocorrelation to "
+            "estimate"
         )
     if not (np.diff(years) % 2).any():
         raise UndefinedError(

@@ -31,6 +31,7 @@ def format_value(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, float | np.floating):
+        value = float(value)
         if math.isnan(value):
             return "missing"
         if math.isinf(value):

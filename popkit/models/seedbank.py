@@ -152,22 +152,20 @@ class SeedBank:
             kept = min(runs, batch.runs)  # spare runs are simulated but not stored
             profiles = np.empty(((years + 1) * paths, self.cells, kept))
             plant_path, depth_path = np.empty((2, (years + 1) * paths, kept))
-            year, depths = 0, np.zeros((1, batch.runs))
 
-            def record() -> None:
+            def record(year: int, depths: Array) -> None:
                 if paths:
                     profiles[year], plant_path[year] = seeds[:, :kept], plants[:kept]
                     depth_path[year] = depths[0, :kept]
 
-            record()
-            for depths in batch.depths(years - 1, 1 if paths else 250):
+            record(0, np.zeros((1, kept)))
+            for year, depths in enumerate(batch.depths(years - 1, 1 if paths else 250), start=1):
                 batch.engine.advance(soil, seeds, plants, depths)
-                year += 1
-                record()
-            (depths,), year = batch.depths(1, 1), years
+                record(year, depths)
+            (depths,) = batch.depths(1, 1)
             per_seed = _per_seed(soil, seeds, plants, depths[0])
             batch.engine.advance(soil, seeds, plants, depths)
-            record()
+            record(years, depths)
             final = {"seeds": seeds, "plants": plants, "per_seed": per_seed}
             return final | {"profiles": profiles, "plant_path": plant_path, "depths": depth_path}
 
@@ -289,7 +287,7 @@ def _chances(name: str, curve: Curve, depth: Array) -> Array:
 
 
 def _per_seed(soil: Soil, seeds: Array, plants: Array, depth: Array) -> Array:
-    """For the coming year: all seeds, those that germinate, that would survive, and that are new."""
+    """For the coming year: all seeds; those that germinate; would survive; and are new."""
     mixed = seeds + soil.seed_rain[:, None] * plants
     mix(soil, mixed, depth)
     mixed *= soil.width[:, None]

@@ -41,8 +41,8 @@ class SeedBankPaths(Result):
 
     def _table(self) -> Table:
         run, year = np.indices(self.plants.shape).reshape(2, -1).tolist()
-        columns = {"run": run, "year": year, "seeds": self.seeds.flat, "plants": self.plants.flat}
-        return Table.of_columns("Seeds and plants through time", columns)
+        rows = list(zip(run, year, self.seeds.flat, self.plants.flat, strict=True))
+        return Table("Seeds and plants through time", ["run", "year", "seeds", "plants"], rows)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

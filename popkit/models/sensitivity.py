@@ -95,10 +95,10 @@ def to_vital_rates(
             fates * (1 - stay), column_shares(normal.survival * (1 - stay), 0 * stay)
         )
         values, change = 1 - fates.diagonal(), survival * (onward - stay)
-        has_rate = onward.any(axis=0)
+        has_rate = onward.sum(axis=0) > 0
     else:
         births = model.fertility + model.clonal
         change = column_shares(births, column_shares(normal.fertility + normal.clonal, 0 * stay))
-        values, has_rate = births.sum(axis=0), change.any(axis=0)
+        values, has_rate = births.sum(axis=0), change.sum(axis=0) > 0
     labels = tuple(stage for stage, has in zip(model.stages, has_rate, strict=True) if has)
     return labels, values[has_rate], (gradient * change).sum(axis=0)[has_rate]

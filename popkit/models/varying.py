@@ -30,7 +30,7 @@ def _rule() -> tuple[Array, Array, Array]:
     points = -np.cos(np.linspace(0, np.pi, 17))
     series = np.linalg.inv(chebyshev.chebvander(points, 16))
     running = chebyshev.chebvander(points, 17) @ chebyshev.chebint(series, lbnd=-1) / 2
-    return (points + 1) / 2, running, series[-3:]
+    return (points + 1) / 2, running, series[-3:].astype(float)
 
 
 def logistic_solution(

@@ -57,7 +57,7 @@ class Claim:
     def unpublished(
         cls, claim: str, place: str, published: str, computed: Value, note: str
     ) -> "Claim":
-        """A claim that cannot be checked, because an input or the value itself is not in the text."""
+        """A claim that cannot be checked: an input, or the value itself, is not in the text."""
         computed = computed if isinstance(computed, str) else _rounded(computed)
         return cls(claim, place, published, computed, "", "not checkable", note)
 

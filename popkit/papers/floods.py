@@ -106,7 +106,7 @@ def mean_by_fire_interval(grass: DisturbedLogistic) -> Array:
 
 
 def best_single_flood(species: DisturbedLogistic) -> tuple[float, float, float]:
-    """The magnitude and day at which one flood gives the largest population, and that population."""
+    """The flood size and day that give the largest population, and that population."""
     from scipy.optimize import minimize
 
     fit = minimize(lambda x: -float(species.response(*np.abs(x))), [200, 60], method="Nelder-Mead")
@@ -186,7 +186,8 @@ def _field_claims() -> list[Claim]:
             62,
             100 * inside.mean(),
             1,
-            f"{inside.sum()} of {count}. Wider t intervals for small samples are our guess at the cause.",
+            f"{inside.sum()} of {count}. Wider t intervals for small samples are our guess at the "
+            "cause.",
         ),
         Claim.finding(
             "The model over-predicts",
@@ -194,7 +195,8 @@ def _field_claims() -> list[Claim]:
             "in every case",
             f"{(excess < 0).sum()} of {count} predictions are too low",
             (excess > 0).all(),
-            f"{(excess[~unstarred] > 0).sum()} of the {(~unstarred).sum()} starred rows are too high, which may be what is meant.",
+            f"{(excess[~unstarred] > 0).sum()} of the {(~unstarred).sum()} starred rows are too "
+            "high, which may be what is meant.",
         ),
     ]
 
@@ -204,7 +206,10 @@ def _fire_claims() -> list[Claim]:
     for reading, grass in {"year": GRASS_PER_YEAR, "month": GRASS_PER_MONTH}.items():
         best, second = (FIRE_INTERVALS[i] for i in np.argsort(-mean_by_fire_interval(grass))[:2])
         left = grass.simulate([(0, 1)], [3]).capacity[0]
-        note = f"{second} years is next. Capacity is {left:.0f}% after 3 years; the text says about 50%."
+        note = (
+            f"{second} years is next. Capacity is {left:.0f}% after 3 years; the text says about "
+            "50%."
+        )
         rows.append(
             Claim.finding(
                 f"Best fire interval, with g per {reading}",

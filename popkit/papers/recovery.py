@@ -122,7 +122,8 @@ def claims() -> list[Claim]:
             -36,
             100 * swaps.min(),
             1,
-            "Finite differences agree with ours. We have not seen the authors' code and do not know the cause.",
+            "Finite differences agree with ours. We have not seen the authors' code and do not "
+            "know the cause.",
         ),
         Claim.finding(
             "Elasticity to survival during the impact",
@@ -149,9 +150,11 @@ def claims() -> list[Claim]:
             "Gamma interval against simulation, 381 females",
             "section 4.2",
             "within 1%",
-            f"by stage {gamma.low:.0f}-{gamma.high:.0f}; on the total {total.low:.0f}-{total.high:.0f}; "
+            f"by stage {gamma.low:.0f}-{gamma.high:.0f}; on the total "
+            f"{total.low:.0f}-{total.high:.0f}; "
             f"simulated {simulated.low:.0f}-{simulated.high:.0f}, median {simulated.value:.0f}",
             np.allclose([gamma.low, gamma.high], [simulated.low, simulated.high], rtol=0.01),
-            "Adding each stage's quantile ignores their covariance. Step (iv) as printed cannot give a lower end, so the high vector is taken backwards.",
+            "Adding each stage's quantile ignores their covariance. Step (iv) as printed cannot "
+            "give a lower end, so the high vector is taken backwards.",
         ),
     ]

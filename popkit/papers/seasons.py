@@ -28,7 +28,7 @@ PUBLISHED_TIMES = (19, 11, 7, 4, 3)
 READINGS = {"as printed": False, "compounding": True}
 
 #: Means and standard errors of 25 control populations, at weak, moderate and strong crowding.
-_CONTROLS = {
+_CONTROLS: dict[str, tuple[str, list[float], list[float]]] = {
     "breeding": ("breeding abundance", [206, 200, 199], [2.48, 3.89, 2.51]),
     "nonbreeding": ("non-breeding abundance", [233, 247, 276], [3.20, 5.54, 26.5]),
     "reproduction": ("per capita reproduction", [1.13, 1.28, 2.07], [0.004, 0.04, 0.40]),

@@ -150,7 +150,7 @@ def claims() -> list[Claim]:
             claim, place, word, f"{word} in {sum(hits)} of {len(hits)} cases", all(hits), size
         )
 
-    def ends(column: str, table: Table = study, **where: float) -> str:
+    def ends(column: str, table: Table, **where: float) -> str:
         (values,) = pick(table, column, **where)
         return f"{values[0]:.3g} to {values[-1]:.3g}"
 
@@ -167,7 +167,7 @@ def claims() -> list[Claim]:
         bank.finite_growth_rate(regime, 1, engine="numpy"),
         bank.rare_growth_rate(regime, 1, engine="numpy"),
     ]
-    rates = "; ".join(f"{rate} {ends(rate, frequency=0.5, **poor)}" for rate in PER_CAPITA)
+    rates = "; ".join(f"{rate} {ends(rate, study, frequency=0.5, **poor)}" for rate in PER_CAPITA)
     return [
         always("Mean seed bank as r rises", "Figures 3a, 4a", 1, study, "mean", cases),
         always("Its variance as r rises", "Figures 3b, 4b", 1, study, "variance", cases),
@@ -205,7 +205,8 @@ def claims() -> list[Claim]:
             if risk.argmin() == 0
             else "lowest inside the range",
             0 < risk.argmin() < len(risk) - 1,
-            "At h 0.8, r cannot go below -0.25. Clipped transition chances do make such a minimum; that they are the cause is our guess.",
+            "At h 0.8, r cannot go below -0.25. Clipped transition chances do make such a "
+            "minimum; that they are the cause is our guess.",
         ),
         Claim.finding(
             "The range of r",
@@ -221,7 +222,7 @@ def claims() -> list[Claim]:
             "a proxy",
             [each.value for each in growth],
             abs(growth[0].value - growth[1].value)
-            < 3 * np.hypot(*(each.standard_error for each in growth)),
+            < 3 * np.hypot(growth[0].standard_error, growth[1].standard_error),
             "λ₁₅₀, then λ. Tolerance: three standard errors.",
         ),
         Claim.unpublished(
@@ -229,7 +230,8 @@ def claims() -> list[Claim]:
             "Figures 3c-f, 4c-f",
             "germination and survival rise; seed production is flat",
             rates,
-            "The text does not define them. Ours are shares of the seeds present after mixing, at s₀ 0.5, c 50, h 0.5.",
+            "The text does not define them. Ours are shares of the seeds present after mixing, at "
+            "s₀ 0.5, c 50, h 0.5.",
         ),
         Claim.unpublished(
             "h and r at four sunflower sites",

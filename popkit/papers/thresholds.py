@@ -197,7 +197,8 @@ def _wasp_claims() -> list[Claim]:
             17.95,
             100 * shares.elasticity[0],
             0.01,
-            f"The sensitivity is {shares.sensitivity[0]:.2f} days; our guess is that the text quotes that bar.",
+            f"The sensitivity is {shares.sensitivity[0]:.2f} days; our guess is that the text "
+            "quotes that bar.",
         ),
         Claim.number(
             "Delays of the first spray that do harm: first and last day",
@@ -229,7 +230,8 @@ def _wasp_claims() -> list[Claim]:
             "reach the threshold on the same day",
             f"days {mild.step} and {strong.step}",
             mild.step == strong.step,
-            f"A near miss: the real-valued times are {mild.time:.2f} and {strong.time:.2f}. {fitted}",
+            f"A near miss: the real-valued times are {mild.time:.2f} and {strong.time:.2f}. "
+            f"{fitted}",
         ),
         Claim.finding(
             "Damping ratio at ε 0.5, for k 7, 14, 21",
@@ -248,7 +250,18 @@ def _salmon_claims() -> list[Claim]:
         [fishing(mix=mix, rule=rule).step for mix in mixes] for rule in ("lasting", "first")
     )
     others = ", ".join(str(fishing(mix=np.eye(4)[i]).step) for i in (0, 2, 3))
+    shares = np.arange(0.22, 0.45, 0.001)
+    drops = -np.diff([fishing(share).time for share in shares])
+    jumps = np.sort(shares[np.argsort(drops)[-2:]]) + 0.0005
     return [
+        Claim.number(
+            "Harvests above 0.22 at which the derivative is undefined",
+            "Figure 7a",
+            [0.24, 0.398],
+            jumps,
+            [0.01, 0.001],
+            "The threshold time jumps there. Searched in steps of 0.001.",
+        ),
         Claim.number(
             "Salmon: stable stage distribution",
             "Results",
@@ -279,6 +292,7 @@ def _salmon_claims() -> list[Claim]:
             "small",
             SALMON.damping_ratio,
             SALMON.damping_ratio < 1.01,
-            "Read as under 1.01. The matrix also has a negative eigenvalue, so times are interpolated.",
+            "Read as under 1.01. The matrix also has a negative eigenvalue, so times are "
+            "interpolated.",
         ),
     ]

@@ -17,7 +17,7 @@ _GAPS = " \u00a0\u202f\u2009'’"
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})+)"
-    digits = rf"(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
+    digits = rf"(?:{whole}(?:[{decimal}][0-9]+|\.)?|[{decimal}][0-9]+)"
     return re.compile(rf"[-+−]?{digits}(?:[eE][-+−]?[0-9]+)?\s?%?")
 
 
@@ -25,8 +25,10 @@ _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _MONTHS = "january february march april may june july august september october november december"
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?"
-    r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-/., ]+)(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(\d{1,4})"
-    r"(?:(?:t|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?\s*(?:z|utc|[-+]\d\d:?\d\d)?)?"
+    r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-/., ]+)"
+    r"(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]+(\d{1,4})"
+    r"(?:(?:t|,?\s+)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    r"\s*([ap]m)?\s*(?:z|utc|[-+]\d\d:?\d\d)?)?"
 )
 
 

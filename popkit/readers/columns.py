@@ -138,17 +138,18 @@ def _has_row_names(sheet: Sheet, header: list[str], rows: list[Row]) -> bool:
 
 
 def _header_index(sheet: Sheet, pattern: str) -> int | None:
-    for index, row in enumerate(sheet.rows[:500]):
+    """The first row of names that has a time column and data under it."""
+
+    def could_be_header(row: Row) -> bool:
         names_time = any(re.fullmatch(pattern, words(cell)) for cell in row.cells)
-        if not names_time or len(row.cells) < 2 or any(map(is_value, row.cells)):
-            continue
+        return names_time and len(row.cells) > 1 and not any(map(is_value, row.cells))
+
+    for index, row in enumerate(sheet.rows[:-1][:500]):
         below = sheet.rows[index + 1 : index + 3]
-        # A title can mention "year" too; then the true header is the next row.
-        if below and any(re.fullmatch(pattern, words(cell)) for cell in below[0].cells):
-            if below[0].cells != row.cells and not any(map(is_value, below[0].cells)):
-                is_units = all(len(cell) < 6 or "(" in cell for cell in below[0].cells)
-                if not is_units:
-                    continue
-        if any(char.isdigit() for each in below for cell in each.cells for char in cell):
+        # A title can mention "year" too. Then the next row is the header, unless it gives units.
+        is_units = all(len(cell) < 6 or "(" in cell for cell in below[0].cells)
+        is_title = could_be_header(below[0]) and not is_units
+        has_data = any(re.search(r"\d", cell) for each in below for cell in each.cells)
+        if could_be_header(row) and has_data and not is_title:
             return index
     return None

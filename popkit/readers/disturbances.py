@@ -19,7 +19,10 @@ _UNIT_WORDS = {
 }
 _OTHER_RATE = r"(/|per ?)(d|day|h|hr|hour|min|minute|yr|year)\b|(?<![a-z])(l/s|ml/d|mgd|gpm|kcfs)\b"
 _DATE = r"(\w+ )?(date|datetime|timestamp|dt)( .*)?|time|days?|year"
-_MAGNITUDE = r"(?!.*\b(cd|code|flag|date|dt|tm|quality)\b).*\b(magnitude|flow|streamflow|discharge|q|cfs|cms|peak|00060)\b.*"
+_MAGNITUDE = (
+    r"(?!.*\b(cd|code|flag|date|dt|tm|quality)\b)"
+    r".*\b(magnitude|flow|streamflow|discharge|q|cfs|cms|peak|00060)\b.*"
+)
 #: What USGS writes in place of a flow: ice, equipment failure, a seasonal gauge and so on.
 _GAUGE_GAPS = frozenset(
     ["ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "pr", "tst", "***"]

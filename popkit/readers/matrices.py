@@ -10,8 +10,10 @@ import numpy as np
 from popkit.models.checks import Array, InputError, require_choice
 from popkit.models.health import data_warnings
 from popkit.models.matrix import MAX_STAGES, MatrixModel
+from popkit.readers.blocks import blocks
+from popkit.readers.brackets import bracketed, flat_table
 from popkit.readers.cells import NumberReader, is_blank, is_missing
-from popkit.readers.grids import Entry, Grid, find_entries, part_named
+from popkit.readers.grids import Entry, Grid, part_named
 from popkit.readers.source import Source, read_sheets
 
 
@@ -83,7 +85,7 @@ def _numbered(names: Iterable[str], default: str) -> list[str]:
     listed = [name or default for name in names]
     totals, seen = Counter(listed), Counter[str]()
     for index, name in enumerate(listed):
-        while name == default and not seen[name] or totals[name] > 1 and listed[index] in totals:
+        while (name == default or totals[name] > 1) and listed[index] in totals:
             seen[name] += 1
             listed[index] = f"{name} {seen[name]}"
     return listed
@@ -91,7 +93,9 @@ def _numbered(names: Iterable[str], default: str) -> list[str]:
 
 def _entries(source: Source, encoding: str | None, sheet: str | None) -> dict[str, Entry]:
     sheets = read_sheets(source, encoding, sheet)
-    entries = [entry for each in sheets for entry in find_entries(each)]
+    entries: list[Entry] = []
+    for each in sheets:
+        entries += list(flat_table(each)) or list(bracketed(each)) or list(blocks(each))
     if not entries:
         raise sheets[0].error("found no matrix: expected a square block of numbers")
     parts = {part_named(entry.name) or "": entry.parts.get("A") for entry in entries}
@@ -107,14 +111,14 @@ class _Builder:
     decimal: str | None
 
     def model(self, entry: Entry) -> MatrixModel:
-        whole = entry.parts["A"]() if "A" in entry.parts else None
-        model = whole and MatrixModel(self._numbers(entry, whole), self._stages(whole))
-        if model is None or {"U", "F"} <= set(entry.parts):
+        if "A" not in entry.parts:
+            model = self._from_parts(entry, None)
+        else:
+            whole = entry.parts["A"]()
+            model = MatrixModel(self._numbers(entry, whole), self._stages(whole))
             try:
-                model = self._from_parts(entry, model)
+                model = self._from_parts(entry, model) if {"U", "F"} <= set(entry.parts) else model
             except InputError as error:
-                if model is None:
-                    raise
                 entry.sheet.warn(f"kept the whole matrix but not its parts: {error}")
         for message in data_warnings(model):
             advice = "; if so, pass transpose=True" if "transposed" in message else ""

@@ -104,6 +104,8 @@ def read_counts(
         ]
         names = " ".join(table.header[column] for column in columns)
     after, before = (_by_year(table, years, part) for part in parts)
+    if np.isnan(after).all() or np.isnan(before).all():
+        raise table.sheet.error("one of the two seasons has no counts at all")
 
     if first is None and {"spring"} < set(words(names).split()) & {"spring", "autumn", "fall"}:
         first = "breeding"

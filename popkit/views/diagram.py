@@ -33,7 +33,7 @@ def life_cycle(model: MatrixModel) -> Picture:
     for layer, (matrix, colour, dashes, name) in enumerate(kinds):
         ax.plot([], [], dashes, color=colour, label=name)
         for to, source in np.argwhere(matrix):
-            text = f"{matrix[to, source]:.3g}" * numbered
+            text = f"{matrix[to, source]:.3g}" if numbered else ""
             shared = layer * bool(kinds[0][0][to, source])
             _arrow(ax, source, to, shared, colour, dashes, text)
     for place, stage in enumerate(model.stages):

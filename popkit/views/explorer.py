@@ -65,11 +65,16 @@ class Choice:
         require_choice(self.name, value, self.options)
 
 
+Controls = Sequence[Slider | Choice]
+Presets = Mapping[str, Mapping[str, Any]]
+
+
 def status_html(text: str, is_error: bool = False) -> str:
     """One line of plain text for under some controls, in the theme's own colours."""
     colour = "var(--jp-error-color1, #c62828)" if is_error else "var(--jp-content-font-color1)"
     role = "alert" if is_error else "status"
-    return f'<div role="{role}" style="color:{colour};font-weight:600;line-height:1.5">{plain_html(text)}</div>'
+    style = f"color:{colour};font-weight:600;line-height:1.5"
+    return f'<div role="{role}" style="{style}">{plain_html(text)}</div>'
 
 
 class Explorer(Picture):
@@ -90,9 +95,9 @@ class Explorer(Picture):
         self,
         figure: Figure,
         update: Callable[..., str],
-        controls: Sequence[Slider | Choice],
+        controls: Controls,
         alt: str,
-        presets: Mapping[str, Mapping[str, Any]] | None = None,
+        presets: Presets | None = None,
     ) -> None:
         super().__init__(figure, alt)
         self.update, self.presets, self.readout = update, dict(presets or {}), ""

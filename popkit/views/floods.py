@@ -20,7 +20,7 @@ from popkit.papers.floods import (
     field_test,
     mean_by_fire_interval,
 )
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
@@ -65,13 +65,13 @@ def explore_flood() -> Explorer:
             if after.max() > before + 0.05
             else f"It never passes its starting {before:.0f}."
         )
-        return f"{100 * after[0] / before:.2g}% survive the flood. {peak}".replace("1e+02", "100")
+        return f"{100 * after[0] / before:.3g}% survive the flood. {peak}"
 
-    controls = [
+    controls: Controls = [
         Slider("magnitude", _FLOOD, 0, 1000, 100, 10),
         Choice("species", "Species", list(SPECIES)),
     ]
-    presets = {
+    presets: Presets = {
         "the mayfly's best": {"magnitude": 300},
         "a catastrophe": {"magnitude": 1000},
         "ostracods": {"species": "ostracod"},
@@ -114,14 +114,17 @@ def explore_surface() -> Explorer:
         image.set_data(surface)
         row, column = divmod(int(surface.round(9).argmax()), len(days))
         best.set_data([days[column]], [sizes[row]])
-        return f"Highest on this grid (the star): {surface.max():.0f}, about {days[column]:.0f} days after {sizes[row]:.0f} m³/s."
+        return (
+            f"Highest on this grid (the star): {surface.max():.0f}, about {days[column]:.0f} days "
+            f"after {sizes[row]:.0f} m³/s."
+        )
 
-    controls = [
+    controls: Controls = [
         Slider("growth_rate", "Resilience r (per day)", 0.02, 0.4, 0.23, 0.01),
         Slider("susceptibility", "Susceptibility h (per m³/s)", 0, 0.06, 0.02, 0.002),
         Slider("succession_rate", "Habitat fading g (per day)", 0, 0.04, 0.01, 0.002),
     ]
-    presets = {
+    presets: Presets = {
         "dragonfly": {"growth_rate": 0.08, "susceptibility": 0.01},
         "slow and fragile": {"growth_rate": 0.06, "susceptibility": 0.05},
     }
@@ -156,12 +159,12 @@ def explore_releases() -> Explorer:
         )
         return f"Releases of {budget / count:.0f} m³/s. Means: {scores}."
 
-    controls = [
+    controls: Controls = [
         Slider("budget", "Budget (sum of sizes, m³/s)", 0, 1000, 400, 20),
         Slider("count", "Releases (number)", 1, 10, 1),
         Slider("gap", "Gap between them (days)", 5, 19, 5),
     ]
-    presets = {
+    presets: Presets = {
         "the paper's series": {"count": 10},
         "spread over the season": {"count": 10, "gap": 15},
         "no water": {"budget": 0},
@@ -184,12 +187,12 @@ def explore_fire() -> Explorer:
         capacity.set_data(run.times, run.capacity)
         return f"Mean over 50 years: {run.population.mean():.1f}."
 
-    controls = [
+    controls: Controls = [
         Slider("interval", "Time between fires (years)", 1, 20, 8),
         Slider("mortality", "Killed by each fire (share)", 0, 0.6, 0.26, 0.01),
         Choice("reading", "Read g = 0.02 as", list(_READINGS)),
     ]
-    presets = {
+    presets: Presets = {
         "burn every year": {"interval": 1},
         "every year, half as hot": {"interval": 1, "mortality": 0.13},
     }
@@ -206,7 +209,7 @@ def figure_1() -> Picture:
         surface = species.response(sizes[:, None], days)
         image = heat_map(ax, days, sizes, surface, vmin=0, vmax=100)
         ax.clabel(
-            ax.contour(days, sizes, surface, [50, 60], colors="white", linewidths=0.7), fontsize=8
+            ax.contour(days, sizes, surface, [50], colors="white", linewidths=0.7), fontsize=8
         )
         if name != "ostracod":
             ax.plot(
@@ -339,7 +342,8 @@ def field_test_plot() -> Picture:
     legend(figure)
     return Picture(
         figure,
-        "Observed against predicted abundance. Hits have wide error bars, and most misses are over-predictions.",
+        "Observed against predicted abundance. Hits have wide error bars, and most misses are "
+        "over-predictions.",
     )
 
 

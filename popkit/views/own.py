@@ -15,7 +15,7 @@ from popkit.models.recovery import recovery_time
 from popkit.models.thresholds import threshold_time
 from popkit.papers.floods import SPECIES
 from popkit.readers.disturbances import DisturbanceRecord
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
@@ -58,7 +58,7 @@ class _CrossingView:
             self._right,
             "Size of the elasticity (% of largest)",
             "",
-            f"Whose {self.rate} matter{'s' * self.model.has_parts} most?",
+            f"Effect of {self.rate}, by stage",
             xlim=(0, 105),
         )
         legend(self.figure)
@@ -91,7 +91,10 @@ class _CrossingView:
             return f"{answer} No bars, because {error}."
         top = int(np.abs(elasticity).argmax())
         self._bars.set(100 * np.abs(elasticity) / (abs(elasticity[top]) or 1))
-        return f"{answer} Largest elasticity: {elasticity[top]:.3g}, to {self.rate} of {self.model.stages[top]}."
+        return (
+            f"{answer} Largest elasticity: {elasticity[top]:.3g}, to {self.rate} of "
+            f"{self.model.stages[top]}."
+        )
 
 
 def explore_recovery(model: MatrixModel, initial: ArrayLike | None = None) -> Explorer:
@@ -104,12 +107,12 @@ def explore_recovery(model: MatrixModel, initial: ArrayLike | None = None) -> Ex
         result = recovery_time(model, harmed, duration, view.start)
         return view.show(result, result.project(view.steps(result)).sum(axis=1), 100, "Recovered")
 
-    controls = [
+    controls: Controls = [
         Slider("mortality", "Extra deaths (share per step)", 0, 0.9, 0.2, 0.01),
         Slider("duration", "Duration (steps)", 0, 30, 5),
         view.stage,
     ]
-    presets = {
+    presets: Presets = {
         "one bad step": {"mortality": 0.7, "duration": 1},
         "a long mild spell": {"mortality": 0.05, "duration": 25},
     }
@@ -137,7 +140,7 @@ def explore_threshold(model: MatrixModel, initial: ArrayLike | None = None) -> E
             f"Lastingly {side} the target",
         )
 
-    controls = [
+    controls: Controls = [
         Slider("mortality", "Killed each time (share)", 0, 1, 0.1, 0.01),
         Slider("period", "Interval (steps)", 1, 30, 5),
         Slider(
@@ -145,7 +148,7 @@ def explore_threshold(model: MatrixModel, initial: ArrayLike | None = None) -> E
         ),
         view.stage,
     ]
-    presets = {
+    presets: Presets = {
         "a heavy harvest each step": {"mortality": 0.3, "period": 1, "target": 50},
         "left alone": {"mortality": 0},
     }
@@ -214,7 +217,7 @@ def explore_river(
         )
         return f"{len(events)} floods. Mean populations: {means}."
 
-    controls = [
+    controls: Controls = [
         Slider(
             "threshold",
             "A flood is at least (m³/s)",
@@ -224,7 +227,7 @@ def explore_river(
         ),
         Slider("scale", "Flood sizes (% of recorded)", 0, 200, 100, 5),
     ]
-    presets = {"a dam halves each flood": {"scale": 50}, "no floods": {"scale": 0}}
+    presets: Presets = {"a dam halves each flood": {"scale": 50}, "no floods": {"scale": 0}}
     return Explorer(
         figure, update, controls, "Floods in the record, and each species' response.", presets
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from popkit.models.matrix import MatrixModel
 from popkit.models.results import Table
-from popkit.views.explorer import Explorer, Slider
+from popkit.views.explorer import Controls, Explorer, Presets, Slider
 from popkit.views.style import BLUE, GREY, RED, LiveBars, ceiling, label, legend, live_line, panels
 
 
@@ -38,13 +38,16 @@ def explore_growth() -> Explorer:
         free.set_data(years, np.minimum(10 * np.exp(rate * years), 1000))
         limited.set_data(years, population)
         roof.set_data([0, 40], [capacity] * 2)
-        return f"After 20 years: {population[80]:.0f} individuals, or {10 * np.exp(20 * rate):,.0f} with no limit."
+        return (
+            f"After 20 years: {population[80]:.0f} individuals, or {10 * np.exp(20 * rate):,.0f} "
+            "with no limit."
+        )
 
-    controls = [
+    controls: Controls = [
         Slider("rate", "Growth rate r (per year)", 0, 0.6, 0.2, 0.02),
         Slider("capacity", "Capacity K (individuals)", 20, 200, 100, 10),
     ]
-    presets = {
+    presets: Presets = {
         "slow breeder": {"rate": 0.06},
         "fast breeder, small island": {"rate": 0.6, "capacity": 40},
     }
@@ -70,12 +73,12 @@ def explore_matrix() -> Explorer:
         shares.set(bird.elasticity.flat[1:])
         return f"λ = {bird.growth_rate:.3f}: in the long run, {bird.growth_rate - 1:+.1%} a year."
 
-    controls = [
+    controls: Controls = [
         Slider("fertility", "Fertility (young per adult)", 0.1, 3, 0.8, 0.05),
         Slider("young_survival", "Survival of young (per year)", 0.05, 1, 0.3, 0.05),
         Slider("adult_survival", "Survival of adults (per year)", 0, 0.95, 0.8, 0.05),
     ]
-    presets = {
+    presets: Presets = {
         "long life, few young": {"fertility": 0.15, "young_survival": 0.5, "adult_survival": 0.95},
         "short life, many young": {"fertility": 3, "young_survival": 0.25, "adult_survival": 0.3},
     }

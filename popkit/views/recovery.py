@@ -10,7 +10,7 @@ from popkit.models.branching import BranchingProcess
 from popkit.models.impact import repeated_impact
 from popkit.models.recovery import recovery_time
 from popkit.papers.recovery import FEMALES, WHALE, herd, oiled, spill
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
@@ -62,14 +62,17 @@ def explore_spill() -> Explorer:
         during.set_data(range(duration + 1), totals[: duration + 1])
         star.set_data([result.time], [FEMALES])
         survivors.set(counts[duration])
-        return f"{totals[duration]:.0f} whales when the spill ends. Back to {FEMALES} in year {result.step}."
+        return (
+            f"{totals[duration]:.0f} whales when the spill ends. Back to {FEMALES} in year "
+            f"{result.step}."
+        )
 
-    presets = {
+    presets: Presets = {
         "twice as severe": {"severity": 0.1},
         "twice as long": {"duration": 20},
         "short and brutal": {"severity": 0.2, "duration": 2},
     }
-    controls = [_SEVERITY, _DURATION, Choice("start", "Starting whales", list(STARTS))]
+    controls: Controls = [_SEVERITY, _DURATION, Choice("start", "Starting whales", list(STARTS))]
     return Explorer(
         figure, update, controls, "Whales decline during a spill and climb slowly back.", presets
     )
@@ -99,13 +102,16 @@ def explore_rescue() -> Explorer:
         years = [plain_case.time - rescue.time for rescue in rescues]
         saved.set(years)
         gain = (WHALE.survival - oiled().survival).sum(axis=0)[chosen] * shielded / 100
-        return f"Recovery comes {abs(years[chosen]):.1f} years sooner; the sensitivity predicts {abs(slopes[chosen] * gain):.1f}."
+        return (
+            f"Recovery comes {abs(years[chosen]):.1f} years sooner; the sensitivity predicts "
+            f"{abs(slopes[chosen] * gain):.1f}."
+        )
 
-    controls = [
+    controls: Controls = [
         Choice("stage", "Stage to protect", WHALE.stages),
         Slider("shielded", "Harm prevented (%)", 0, 100, 50, 5),
     ]
-    presets = {
+    presets: Presets = {
         "every calf": {"shielded": 100},
         "every mature female": {"stage": "mature", "shielded": 100},
     }
@@ -143,8 +149,11 @@ def explore_chance() -> Explorer:
             f"Of 200 herds, {back.sum()} have recovered by year 120 and {gone.sum()} have died out."
         )
 
-    controls = [Slider("females", "Starting number (females)", 10, 800, FEMALES), _SEVERITY]
-    presets = {"a remnant of 20": {"females": 20}, "a large herd": {"females": 800}}
+    controls: Controls = [
+        Slider("females", "Starting number (females)", 10, 800, FEMALES),
+        _SEVERITY,
+    ]
+    presets: Presets = {"a remnant of 20": {"females": 20}, "a large herd": {"females": 800}}
     return Explorer(
         figure, update, controls, "Simulated herds fan out around the exact mean.", presets
     )
@@ -172,13 +181,16 @@ def explore_second_spill() -> Explorer:
         totals = result.project(200).sum(axis=1)
         both.set_data(range(201), totals)
         star.set_data([result.time], [FEMALES])
-        return f"Lowest point: {totals.min():.0f} whales. Back to {FEMALES} in year {result.step}, against {first.step} after one spill."
+        return (
+            f"Lowest point: {totals.min():.0f} whales. Back to {FEMALES} in year {result.step}, "
+            f"against {first.step} after one spill."
+        )
 
-    controls = [
+    controls: Controls = [
         Slider("gap", "Second spill begins (year)", 0, 50, 25),
         Slider("size", "Its severity (% of the first)", 0, 200, 100, 10),
     ]
-    presets = {"straight after": {"gap": 10}, "just before recovery": {"gap": 50}}
+    presets: Presets = {"straight after": {"gap": 10}, "just before recovery": {"gap": 50}}
     return Explorer(
         figure, update, controls, "A second spill knocks the recovering whales back.", presets
     )
@@ -279,9 +291,8 @@ def figure_5() -> Picture:
     severities = np.arange(0.01, 0.2, 0.02).tolist()
     _intervals(left, severities, [herd(severity=e) for e in severities])
     label(left, "Severity ε", _RECOVERY, ylim=(0, None))
-    right.plot(
-        severities, [spill(e).sensitivity_to_severity().elasticity for e in severities], color=BLACK
-    )
+    fine = np.linspace(0.01, 0.19, 73)
+    right.plot(fine, [spill(e).sensitivity_to_severity().elasticity for e in fine], color=BLACK)
     label(right, "Severity ε", "Elasticity to severity")
     legend(figure)
     return Picture(

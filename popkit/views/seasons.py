@@ -17,7 +17,7 @@ from popkit.papers.seasons import (
     extinction_times,
     one_season_varied,
 )
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
@@ -29,6 +29,7 @@ from popkit.views.style import (
     RED,
     SEQUENCE,
     SHADE,
+    SKY,
     label,
     legend,
     live_line,
@@ -64,11 +65,17 @@ def _extinction(time: float) -> str:
 
 
 def explore_crowding() -> Explorer:
-    """Raise the growth rate, from a steady population to cycles and chaos."""
+    """Raise the growth rate, from a steady population to a cycle."""
     figure, (left, right) = panels(2, sharey=True)
     counts = _Counts(left, 1000)
     rates = np.linspace(0.5, 3.8, 400)
-    right.plot(rates, MODERATE.bifurcation(rates), ",", color=BLACK)
+    one_season = replace(MODERATE, nonbreeding_rate=0)
+    for model, colour, name in (
+        (one_season, SKY, "without the lean season"),
+        (MODERATE, BLACK, "with it"),
+    ):
+        right.plot(rates, model.bifurcation(rates), ",", color=colour)
+        right.plot([], [], "s", color=colour, markersize=4, label=name)
     here = live_line(right, RED, "o", markersize=3)
     label(right, "Breeding growth rate", "", "Non-breeding counts in the long run")
     legend(figure)
@@ -91,8 +98,8 @@ def explore_crowding() -> Explorer:
             else f"The counts repeat every {length} generations."
         )
 
-    controls = [Slider("rate", "Breeding growth rate (per season)", 0.5, 3.8, 1.3, 0.05)]
-    presets = {
+    controls: Controls = [Slider("rate", "Breeding growth rate (per season)", 0.5, 3.8, 1.3, 0.05)]
+    presets: Presets = {
         "moderate": {"rate": 2},
         "strong": {"rate": 2.65},
         "far beyond the paper": {"rate": 3.7},
@@ -111,7 +118,11 @@ def explore_loss() -> Explorer:
     figure, axes = panels(3, width_ratios=[3, 2, 2])
     counts = _Counts(axes[0], 500)
     reproduction, survival = live_line(axes[1], GREEN), live_line(axes[2], PINK)
-    label(axes[1], "Generation", "Offspring per breeder", xlim=(0, 50), ylim=(0, 8))
+    label(
+        axes[1], "Generation", "Offspring per breeder", xlim=(0, 50), yscale="log", ylim=(0.4, 16)
+    )
+    axes[1].set_yticks([0.5, 1, 2, 4, 8], ["0.5", "1", "2", "4", "8"])
+    axes[1].minorticks_off()
     label(axes[2], "Generation", "Non-breeding survival", xlim=(0, 50), ylim=(0, 1))
     for ax in axes:
         ax.axvspan(0, 20, color=SHADE, label="before the loss")
@@ -126,9 +137,12 @@ def explore_loss() -> Explorer:
             [getattr(run, name)[at : at + 2].mean() for name in ("reproduction", "survival")]
             for at in (17, 28)
         )
-        return f"Ten generations in: reproduction {before[0]:.2f} → {after[0]:.2f}, survival {before[1]:.2f} → {after[1]:.2f}."
+        return (
+            f"Ten generations in: reproduction {before[0]:.2f} → {after[0]:.2f}, survival "
+            f"{before[1]:.2f} → {after[1]:.2f}."
+        )
 
-    presets = {"the other season": {"season": "nonbreeding"}, "slow loss": {"rate": 0.02}}
+    presets: Presets = {"the other season": {"season": "nonbreeding"}, "slow loss": {"rate": 0.02}}
     return Explorer(
         figure,
         update,
@@ -165,7 +179,7 @@ def explore_readings() -> Explorer:
         published.set_data(*(([time], [0]) if time else ([], [])))
         return " ".join(words) + (f" Published: {time}." if time else "")
 
-    presets = {"2% loss": {"rate": 0.02}, "25% loss": {"rate": 0.25}}
+    presets: Presets = {"2% loss": {"rate": 0.02}, "25% loss": {"rate": 0.25}}
     return Explorer(
         figure,
         update,
@@ -281,7 +295,8 @@ def figure_4() -> Picture:
     legend(figure, 3)
     return Picture(
         figure,
-        "The printed equations give times about ten times the published ones; compounding comes close.",
+        "The printed equations give times about ten times the published ones; compounding comes "
+        "close.",
     )
 
 
@@ -313,5 +328,6 @@ def figure_5() -> Picture:
     legend(figure, title="Density dependence in that season")
     return Picture(
         figure,
-        "As printed, crowding in either season changes the extinction time; with compounding it barely does.",
+        "As printed, crowding in either season changes the extinction time; with compounding it "
+        "barely does.",
     )

@@ -25,7 +25,7 @@ from popkit.papers.seed_bank import (
     depth_study,
     pick,
 )
-from popkit.views.explorer import Explorer, Slider
+from popkit.views.explorer import Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLUE,
@@ -53,7 +53,10 @@ def _regime(
     """The chain, or a readout that says why there is none. Sliders can ask for either."""
     lowest = MarkovDisturbance.lowest_autocorrelation(frequency)
     if autocorrelation < lowest - 1e-12:
-        return f"No such sequence of years exists: at h = {frequency:.2f}, r cannot go below {lowest:.2f}."
+        return (
+            f"No such sequence of years exists: at h = {frequency:.2f}, r cannot go below "
+            f"{lowest:.2f}."
+        )
     return MarkovDisturbance(frequency, autocorrelation, mean_depth)
 
 
@@ -90,7 +93,7 @@ def explore_years() -> Explorer:
             f"p = {p:.2f} and q = {q:.2f}. A quiet spell lasts {1 / (1 - q):.1f} years on average."
         )
 
-    presets = {
+    presets: Presets = {
         "long runs": {"autocorrelation": 0.8},
         "nearly alternating": {"autocorrelation": -0.9},
         "impossible": {"frequency": 0.8, "autocorrelation": -0.5},
@@ -116,14 +119,14 @@ def explore_soil() -> Explorer:
         np.arange(62) - 0.5,
         edges,
         np.ones((len(edges) - 1, 61)),
-        norm=LogNorm(1, 2e4),
+        norm=LogNorm(30, 2e4),
         animated=True,
     )
     digs = live_line(
         bottom, RED, "v", "depth of disturbance", markersize=5, markeredgecolor="white"
     )
     label(bottom, "Year", "Depth (0 is the surface)", ylim=(1.03, 0))
-    figure.colorbar(mesh, ax=[top, bottom], label="Seeds per unit depth")
+    figure.colorbar(mesh, ax=[top, bottom], label="Seeds per unit depth", extend="both")
     legend(figure)
 
     def update(
@@ -139,15 +142,18 @@ def explore_soil() -> Explorer:
         mesh.set_array(np.maximum(paths.profiles[0] / np.diff(edges), 1).T)
         dug = np.flatnonzero(paths.depths[0])
         digs.set_data(dug + 1, paths.depths[0, dug])
-        return f"{len(dug)} disturbed years. The bank is smallest in year {paths.seeds.argmin()}, with {paths.seeds.min():,.0f} seeds."
+        return (
+            f"{len(dug)} disturbed years. The bank is smallest in year {paths.seeds.argmin()}, "
+            f"with {paths.seeds.min():,.0f} seeds."
+        )
 
-    controls = [
+    controls: Controls = [
         _FREQUENCY,
         _AUTOCORRELATION,
         _DEPTH,
         Slider("max_survival", "Seed survival s₀ (per year)", 0.3, 1, 0.95, 0.05),
     ]
-    presets = {
+    presets: Presets = {
         "shallow scratching": {"mean_depth": 0.1},
         "short-lived seeds": {"max_survival": 0.5},
         "boom and bust": {"autocorrelation": 0.8},
@@ -156,7 +162,8 @@ def explore_soil() -> Explorer:
         figure,
         update,
         controls,
-        "Seed density by depth and year: disturbances carry seeds down, and quiet years empty the surface.",
+        "Seed density by depth and year: disturbances carry seeds down, and quiet years empty the "
+        "surface.",
         presets,
     )
 
@@ -198,15 +205,18 @@ def explore_risk() -> Explorer:
         run = simulated(max_survival, fecundity, regime)
         chosen.set_data(np.sort(run.final_seeds), shares)
         risk = run.quasi_extinction()
-        return f"Mean {run.mean.value:,.0f} ± {run.mean.standard_error:,.0f} seeds. Under 50 seeds: {risk.value:.0%} of sites ({risk.low:.0%} to {risk.high:.0%})."
+        return (
+            f"Mean {run.mean.value:,.0f} ± {run.mean.standard_error:,.0f} seeds. Under 50 seeds: "
+            f"{risk.value:.0%} of sites ({risk.low:.0%} to {risk.high:.0%})."
+        )
 
-    controls = [
+    controls: Controls = [
         replace(_FREQUENCY, value=0.8),
         replace(_AUTOCORRELATION, value=0.6),
         Slider("max_survival", "Seed survival s₀ (per year)", 0.3, 1, 0.5, 0.05),
         Slider("fecundity", "Fecundity c (seeds per plant)", 10, 200, 50, 10),
     ]
-    presets = {
+    presets: Presets = {
         "a struggling population": {"frequency": 0.4},
         "long-lived seeds": {"frequency": 0.5, "max_survival": 0.95},
     }
@@ -255,7 +265,7 @@ def _band(
     y: str,
     colour: str,
     name: str,
-    dashes: str = "-",
+    dashes: str,
     **where: float,
 ) -> None:
     """One curve of a study, with its 95% Monte Carlo band."""
@@ -278,13 +288,17 @@ def _against_r(ax: Axes, size: StudySize, y: str, **where: float) -> None:
             y,
             colour,
             f"h = {h}",
+            "-",
             frequency=h,
             **where,
         )
 
 
 def _size_note(size: StudySize) -> str:
-    return f"{size.runs:,} runs of {size.years:,} years; bands are 95% Monte Carlo error; curves stop where r is impossible"
+    return (
+        f"{size.runs:,} runs of {size.years:,} years; bands are 95% Monte Carlo error; curves stop "
+        "where r is impossible"
+    )
 
 
 def _moments(fecundity: int, size: StudySize) -> Picture:
@@ -308,7 +322,8 @@ def _moments(fecundity: int, size: StudySize) -> Picture:
     legend(figure, title=_size_note(size))
     return Picture(
         figure,
-        f"At {fecundity} seeds a plant, the bank's mean and variance and seed survival all rise with r.",
+        f"At {fecundity} seeds a plant, the bank's mean and variance and seed survival all rise "
+        "with r.",
     )
 
 
@@ -328,7 +343,13 @@ def figure_5(size: StudySize = REDUCED) -> Picture:
     cases = [(s, c) for c in FECUNDITIES for s in SURVIVALS]
     for index, (ax, (s, c)) in enumerate(zip(axes, cases, strict=True)):
         _against_r(ax, size, "risk", max_survival=s, fecundity=c)
-        label(ax, _R * (index > 1), _RISK, f"{'abcd'[index]}  s₀ = {s}, c = {c}")
+        label(
+            ax,
+            _R * (index > 1),
+            _RISK,
+            f"{'abcd'[index]}  s₀ = {s}, c = {c}",
+            ylim=(0, 1.02 if s == 0.5 else 0.1),
+        )
     legend(figure, title=_size_note(replace(size, years=min(size.years, 1000))))
     return Picture(
         figure, "As r rises, risk falls for struggling populations and rises for secure ones."
@@ -358,7 +379,8 @@ def depth_figure(size: StudySize = REDUCED) -> Picture:
     legend(figure, 3)
     return Picture(
         figure,
-        "Deeper disturbance always lowers growth when rare, but raises the mean when disturbance is frequent.",
+        "Deeper disturbance always lowers growth when rare, but raises the mean when disturbance "
+        "is frequent.",
     )
 
 
@@ -392,7 +414,8 @@ def clipping_figure() -> Picture:
     legend(figure)
     return Picture(
         figure,
-        "Past the boundary the true frequency drops, and risk turns upward, making a false minimum.",
+        "Past the boundary the true frequency drops, and risk turns upward, making a false "
+        "minimum.",
     )
 
 
@@ -418,5 +441,6 @@ def grid_figure(table: Table) -> Picture:
         )
     return Picture(
         figure,
-        "Mean seeds and quasi-extinction over frequency and autocorrelation; grey pairs are impossible.",
+        "Mean seeds and quasi-extinction over frequency and autocorrelation; grey pairs are "
+        "impossible.",
     )

@@ -72,9 +72,8 @@ def legend(figure: Figure, columns: int = 6, title: str | None = None) -> None:
         title=title,
         title_fontsize=9,
     )
-    for handle in box.legend_handles:
-        if handle is not None:
-            handle.set_animated(False)
+    for key in filter(None, box.legend_handles):
+        key.set_animated(False)
 
 
 def live_line(
@@ -151,7 +150,7 @@ def matrix_map(ax: Axes, names: Sequence[str], values: ArrayLike) -> Any:
         ax.text(
             column,
             row,
-            f"{value:.2f}" if value else "",
+            f"{value:.{2 if reach < 10 else 0}f}" if value else "",
             ha="center",
             va="center",
             color=ink,

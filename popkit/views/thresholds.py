@@ -1,7 +1,7 @@
 """Figures and explorers for 04_critical_thresholds."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -28,7 +28,7 @@ from popkit.papers.thresholds import (
     harvest,
     spraying,
 )
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
@@ -100,7 +100,10 @@ class _SprayPanel:
             return f"{crossing.reason.capitalize()}."
         self._star.set_data([crossing.step], [totals[min(int(crossing.step), 120)]])
         late = " That is after the season ends." * (crossing.step > SEASON)
-        return f"Above 5,000 at every census from day {crossing.step} (real-valued time {crossing.time:.1f}).{late}"
+        return (
+            f"Above 5,000 at every census from day {crossing.step} (real-valued time "
+            f"{crossing.time:.1f}).{late}"
+        )
 
 
 def explore_spraying() -> Explorer:
@@ -114,13 +117,13 @@ def explore_spraying() -> Explorer:
         killed.set(CALIBRATED_DOSE(concentration))
         return panel.show(spraying(concentration, period, WASP_START * WASP_MIXES[start], delay))
 
-    controls = [
+    controls: Controls = [
         Slider("concentration", "Concentration ε (share of aphids)", 0, 1, 0.9, 0.05),
         Slider("period", "Interval k (days)", 1, 30, 14),
         Slider("delay", "First spray on (day)", 0, 20, 0),
         Choice("start", "1,000 wasps start as", list(WASP_MIXES)),
     ]
-    presets = {
+    presets: Presets = {
         "release pupae": {"start": "all pupa"},
         "release adults": {"start": "all adult"},
         "release pupae, spray on day 4": {"start": "all pupa", "delay": 4},
@@ -151,13 +154,16 @@ def explore_harvest() -> Explorer:
             words.append("never" if crossing.reason else f"year {crossing.step}")
         total.set_data(range(81), totals)
         growth = harvest(share).growth_rate(SALMON)
-        return f"First below 500: {words[0]}. Below for good: {words[1]}. Long-run growth {growth - 1:+.1%} a year."
+        return (
+            f"First below 500: {words[0]}. Below for good: {words[1]}. Long-run growth "
+            f"{growth - 1:+.1%} a year."
+        )
 
-    controls = [
+    controls: Controls = [
         Slider("share", "Harvest (share each year)", 0, 0.6, 0.2, 0.01),
         Choice("start", "2,000 salmon start as", list(SALMON_MIXES)),
     ]
-    presets = {
+    presets: Presets = {
         "one year class": {"start": "all juvenile"},
         "equal shares": {"start": "equal shares"},
         "a light harvest": {"share": 0.04},
@@ -196,11 +202,11 @@ def explore_safe_region() -> Explorer:
         limit = math.floor(100 * _safe_edge()[period - 1]) / 100
         return f"{panel.show(spraying(concentration, period))} Safe up to ε = {limit:.2f}."
 
-    controls = [
+    controls: Controls = [
         Slider("concentration", "Concentration ε (share of aphids)", 0, 1, 0.6, 0.01),
         Slider("period", "Interval k (days)", 1, 30, 7),
     ]
-    presets = {
+    presets: Presets = {
         "little and often": {"concentration": 0.25, "period": 3},
         "full strength, seldom": {"concentration": 1, "period": 21},
     }
@@ -241,7 +247,8 @@ def figure_1() -> Picture:
         label(ax, "Year", "Salmon", f"{letter}  A 20% harvest", yscale="log")
     return Picture(
         figure,
-        "Sprays spare pupae most. Wasps saw upwards; salmon decline in large waves. Stars mark threshold times.",
+        "Sprays spare pupae most. Wasps saw upwards; salmon decline in large waves. Stars mark "
+        "threshold times.",
     )
 
 
@@ -278,7 +285,8 @@ def figure_3() -> Picture:
     return _calibrated(
         Picture(
             figure,
-            "Pupae reach the target soonest; a first spray four days after release is the worst timing.",
+            "Pupae reach the target soonest; a first spray four days after release is the worst "
+            "timing.",
         )
     )
 
@@ -304,7 +312,7 @@ def figure_4() -> Picture:
     matrix_map(
         axes[4],
         WASP.stages,
-        spraying().sensitivity_to_distribution("one-for-one").sensitivity.round(),
+        spraying().sensitivity_to_distribution("one-for-one").sensitivity,
     )
     label(axes[4], "Stage that gives way", "Stage that gains", "Sensitivity (days)")
     equal = spraying(initial=WASP_START * WASP_MIXES["equal shares"])
@@ -314,9 +322,9 @@ def figure_4() -> Picture:
     return _calibrated(Picture(figure, "Only a larger share of pupae shortens the threshold time."))
 
 
-def _by_stage(ax: Axes, x: ArrayLike, results: list[Sensitivity], stages: int = 4) -> None:
+def _by_stage(ax: Axes, x: ArrayLike, results: list[Sensitivity]) -> None:
     values = np.array([result.elasticity for result in results]).T
-    for name, row, dashes in zip(results[0].labels[:stages], values, DASHES, strict=False):
+    for name, row, dashes in zip(results[0].labels, values, DASHES, strict=False):
         ax.plot(x, row, linestyle=dashes, linewidth=1.3, label=name)
 
 
@@ -365,37 +373,43 @@ def figure_6() -> Picture:
     )
 
 
+def _settled_time(share: float, survival: Array | float = 1.0) -> float:
+    """The salmon's threshold time when they start at the stable mix of the harvested matrix."""
+    model = MatrixModel(SALMON.survival * survival + SALMON.fertility)
+    start = SALMON_START * MatrixModel(harvest(share).period_matrix(model)).stable_stage
+    return threshold_time(model, harvest(share), start, SALMON_FLOOR, "below").time
+
+
 def figure_7() -> Picture:
     """How the salmon's threshold time responds to harvest and survival."""
     figure, axes = panels(3, 2, height=5.6)
     shares = np.linspace(0.1, 0.5, 161)
-    starts: dict[str, Callable[[float], Array]] = {
-        "From the stable mix without harvest": lambda share: SALMON.stable_stage,
-        "From the stable mix under harvest": lambda share: (
-            MatrixModel(harvest(share).period_matrix(SALMON)).stable_stage
-        ),
-    }
-    for row, (title, mix) in enumerate(starts.items()):
-        time, to_harvest, to_survival = axes[3 * row : 3 * row + 3]
-        crossings = [
-            threshold_time(SALMON, harvest(e), SALMON_START * mix(e), SALMON_FLOOR, "below")
-            for e in shares
-        ]
-        time.plot(shares, [each.time for each in crossings], color=BLACK)
-        to_harvest.plot(
-            shares,
-            [each.sensitivity_to_intensity().elasticity for each in crossings],
-            color=BLACK,
-            linewidth=1.3,
-        )
-        _by_stage(
-            to_survival, shares, [each.sensitivity_to_rates() for each in crossings], stages=3
-        )
-        label(time, "Share harvested", _YEARS, title)
-        label(to_harvest, "Share harvested", "Elasticity to harvest")
-        label(to_survival, "Share harvested", "Elasticity to survival")
+    crossings = [fishing(share) for share in shares]
+    from_unharvested = [
+        [c.time, c.sensitivity_to_intensity().elasticity, *c.sensitivity_to_rates().elasticity[:3]]
+        for c in crossings
+    ]
+    # In the lower row the starting mix moves with each rate, so these are finite differences.
+    from_harvested, step = [], 1e-6
+    for share in shares[::8]:
+        time = _settled_time(share)
+        nudged = [_settled_time(share * (1 + step))]
+        nudged += [_settled_time(share, 1 + step * stage) for stage in np.eye(4)[:3]]
+        from_harvested.append([time, *(np.array(nudged) / time - 1) / step])
+    cases = (shares, from_unharvested, "without"), (shares[::8], from_harvested, "under")
+    for row, (x, values, word) in enumerate(cases):
+        left, middle, right = axes[3 * row : 3 * row + 3]
+        times, to_harvest, *to_survival = np.transpose(values)
+        left.plot(x, times, color=BLACK)
+        middle.plot(x, to_harvest, color=BLACK, linewidth=1.3)
+        for stage, curve, dashes in zip(SALMON.stages, to_survival, DASHES, strict=False):
+            right.plot(x, curve, linestyle=dashes, linewidth=1.3, label=stage)
+        label(left, "Share harvested", _YEARS, f"From the stable mix {word} harvest")
+        label(middle, "Share harvested", "Elasticity to harvest")
+        label(right, "Share harvested", "Elasticity to survival")
     legend(figure)
     return Picture(
         figure,
-        "Threshold time falls with harvest. Elasticities are jagged unless the stock starts at its harvested stable mix.",
+        "Threshold time falls with harvest. Elasticities are jagged unless the stock starts at "
+        "its harvested stable mix.",
     )
