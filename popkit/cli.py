@@ -1,0 +1,71 @@
+"""The `popkit` command."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from popkit import InputError, __version__
+from popkit.course.workbook import copy_workbook, open_lab
+
+_DEFAULT_FOLDER = "popkit-workbook"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="popkit", description="How populations respond to disturbance."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    lab = commands.add_parser(
+        "lab",
+        help="copy the workbook to a folder and open JupyterLab there",
+        epilog="Options after DIR go to JupyterLab, such as --port 9000.",
+    )
+    lab.add_argument("folder", metavar="DIR", nargs="?", default=_DEFAULT_FOLDER)
+    copy = commands.add_parser("copy", help="copy the workbook; existing files are never changed")
+    copy.add_argument("folder", metavar="DIR")
+    copy.add_argument("--no-solutions", action="store_true", help="write the student edition")
+    replicate = commands.add_parser("replicate", help="compute every claim of the five papers")
+    replicate.add_argument("--json", action="store_true", help="print a JSON list")
+    return parser
+
+
+def _copy(folder: Path, solutions: bool) -> int:
+    written, kept = copy_workbook(folder, solutions)
+    print(f"Copied {len(written)} files to {folder.resolve()}")
+    for path in kept:
+        print(f"Kept your {path.name}, which differs from this edition")
+    if not solutions and any(path.suffix == ".ipynb" for path in kept):
+        raise InputError("the notebooks that were kept may hold solutions; copy to an empty folder")
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    words, for_jupyter = list(sys.argv[1:] if arguments is None else arguments), list[str]()
+    if words[:1] == ["lab"] and not {"-h", "--help"} & set(words):
+        # Split by hand: argparse would take the 9000 of `--port 9000` for the folder.
+        ours = 1 if len(words) == 1 or words[1].startswith("-") else 2
+        words, for_jupyter = words[:ours], words[ours:]
+    options = _parser().parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # some Windows code pages have no λ
+    try:
+        if options.command == "replicate":
+            from popkit.papers.ledger import ledger
+
+            claims = ledger()
+            print(
+                json.dumps(claims.records(), indent=1, allow_nan=False) if options.json else claims
+            )
+            return 0
+        folder = Path(options.folder).expanduser()
+        if options.command == "copy":
+            return _copy(folder, not options.no_solutions)
+        return _copy(folder, solutions=True) or open_lab(folder, for_jupyter)
+    except (InputError, OSError) as error:
+        print(f"popkit: {error}", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""Exercise checks, one module for each lesson; and copying the workbook out."""
