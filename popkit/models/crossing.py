@@ -63,5 +63,5 @@ class Crossing(Result):
     def _summary(self, title: str, note: str = "") -> Table:
         if self.reason:
             return Table.of_values(title, {"step": "never", "reason": self.reason}, note)
-        values = {"step": self.step, "time": f"{self.time:,.2f}", "method": self.method}
+        values = {"step": self.step, "time": self.time, "method": self.method}
         return Table.of_values(title, values, note)

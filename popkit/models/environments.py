@@ -168,21 +168,22 @@ class RandomEnvironment:
         runs: int = 5000,
         seed: int | None = None,
         weights: ArrayLike | None = None,
+        rounded: bool = False,
     ) -> Table:
         """The chance of having fallen below `threshold` by each step, with its 95% interval.
 
-        `weights` says what each stage counts for: 0 leaves seeds out, say. Numbers are not
-        rounded to whole individuals, as popbio rounds them.
+        `weights` says what each stage counts for: 0 leaves seeds out, say. With `rounded`, each
+        stage is counted to the nearest whole individual, which is popbio's convention.
         """
         start = starting_population(self.models[0], initial)
         counted = np.ones(len(start)) if weights is None else weights
         counted = require_vector("weights", counted, len(start))
-        log_threshold = math.log(require_between("threshold", threshold, 1e-300))
+        require_between("threshold", threshold, 1e-100, 1e100)
         steps, runs = require_whole("steps", steps, 1, 10**5), require_whole("runs", runs, 1, 10**6)
         fallen, rows = np.full(runs, counted @ start < threshold), []
         for step, (mix, log_total) in enumerate(self._walk(start, steps, runs, seed), start=1):
-            with np.errstate(divide="ignore"):
-                fallen |= log_total + np.log(mix @ counted) < log_threshold
+            numbers = mix * np.exp(np.minimum(log_total, 600))[:, None]
+            fallen |= (numbers.round() if rounded else numbers) @ counted < threshold
             chance = Interval.of_share("", int(fallen.sum()), runs, 0.95)
             rows.append((step, chance.value, chance.low, chance.high))
         return Table(

@@ -22,8 +22,9 @@ def _is_data(row: Row, above: Row, header: list[str]) -> bool:
     """Whether a row holds matrix entries, and is not a title or a header."""
     if row[0] and row[0] in header and not _is_entry(row[0]) and row.cells != header:
         return True  # a named row, even if its cells are empty or mistyped
-    is_year = re.fullmatch(r"(\D+ )?(19|20)\d\d", " ".join(row.cells))
-    if is_year or any(map(is_date, row.cells)):
+    # A year, or the ", , 2" over each layer of an R array.
+    is_title = re.fullmatch(r"(\D+ )?(19|20)\d\d|, , \d+", " ".join(row.cells))
+    if is_title or any(map(is_date, row.cells)):
         return False
     filled = [cell for cell in row.cells[not _is_entry(row[0]) :] if not is_blank(cell)]
     lines_up = len(above.cells) == len(row.cells) and _entries(above) > 0
@@ -87,7 +88,8 @@ def _take_header(
         names = len(text[-1].cells)
         # Empty cells at the ends of rows can make the data narrower than its header.
         fits_rows = names - len(data) in (0, 1) and sheet.separator != " "
-        if names in (width - 1, width) or fits_rows:
+        no_corner = names == width - 1 and (len(data) != width or sheet.separator != " ")
+        if names == width or no_corner or fits_rows:
             return text[-1].cells, text[:-1], data
     return [], text, data
 
@@ -127,8 +129,9 @@ def _grid(sheet: Sheet, data: list[Row], size: int, header: list[str], labelled:
     stages = header
     if labelled:
         data, stages = _in_column_order(sheet, data, header)
-    elif all(re.fullmatch(r"[AVX]\d+", name) for name in header):
-        if (numbers := [int(name[1:]) for name in header]) != sorted(numbers):
+    else:
+        numbers = [int(name[1:]) for name in header if re.fullmatch(r"[AVX]\d+", name)]
+        if numbers != sorted(numbers):
             raise sheet.error(f"the columns {header} are out of order, and the rows have no names")
     rows = [Row(row.number, [row[labelled + i] for i in range(size)]) for row in data]
     return Grid(rows, stages if stages and stages[0] != "[1,]" else None, sheet.separator)

@@ -17,7 +17,10 @@ _UNIT_WORDS = {
     "cfs": r"(?<![a-z])(cfs|cusecs?|(ft|feet)\W?[3³]|cubic.f(ee|oo)t|cu\.? ?ft)|00060|peak.va",
     "cms": r"(?<![a-z])(cms|cumecs?|m\W?[3³]|cubic.met(re|er))",
 }
-_OTHER_RATE = r"(/|per ?)(d|day|h|hr|hour|min|minute|yr|year)\b|(?<![a-z])(l/s|ml/d|mgd|gpm|kcfs)\b"
+_OTHER_RATE = (
+    r"(/|per ?)(d|day|h|hr|hour|min|minute|yr|year)\b|(?<![a-z])(l/s|ml/d|mgd|gpm|kcfs)\b"
+    r"|hundred|thousand|million|(?<!\d)1[,. ]?000(?![\d]|_\d)|10(\^|\*\*|³)|\blog"
+)
 _DATE = r"(\w+ )?(date|datetime|timestamp|dt)( .*)?|time|days?|year"
 _MAGNITUDE = (
     r"(?!.*\b(cd|code|flag|date|dt|tm|quality)\b)"
@@ -108,8 +111,9 @@ def read_disturbances(
         require_choice("kind", kind, ["series", "events"])
     table = Records(source, _DATE, date, "date", encoding, sheet, decimal)
     days, start = _days(table, date, day_first, date_format)
-    column = table.find(_MAGNITUDE, magnitude, "magnitude", spare=True)
-    for site in table.matches(r"site( no| number| id)?|station( no| id)?|gauge"):
+    pattern = _MAGNITUDE if table.matches(_MAGNITUDE) else "value"
+    column = table.find(pattern, magnitude, "magnitude", spare=True)
+    for site in table.matches(r"(site|station|monitoring location)( no| number| id)?|gauge"):
         if len(sites := {row[site] for row in table.rows} - {""}) > 1:
             raise table.sheet.error(f"it mixes sites {sorted(sites)[:5]}; keep one in a file")
     (sizes,) = table.numbers(column, gaps=_GAUGE_GAPS)
@@ -167,9 +171,10 @@ def _unit(table: Records, column: int, given: str | None) -> str:
     if given == "none":
         return given
     heading = f"{table.header[column]} {table.units[column]}"
-    beside = " ".join(
-        {row[i] for i in table.matches("units?|unit of measure") for row in table.rows}
-    )
+    listed = {row[i] for i in table.matches("units?|unit of measure") for row in table.rows} - {""}
+    if unknown := sorted(each for each in listed if not _stated_units(each)):
+        raise table.sheet.error(f"some rows are in {unknown[0]!r}, which is neither cfs nor m³/s")
+    beside = " ".join(listed)
     if re.search(_OTHER_RATE, f"{heading} {beside}".lower()):
         raise table.sheet.error(f"{heading.strip()!r} is in neither cfs nor m³/s; convert it first")
     stated = _stated_units(f"{heading} {beside}")

@@ -14,6 +14,7 @@ from popkit.readers.blocks import blocks
 from popkit.readers.brackets import bracketed, flat_table
 from popkit.readers.cells import NumberReader, is_blank, is_missing
 from popkit.readers.grids import Entry, Grid, part_named
+from popkit.readers.lookalikes import refuse_lookalikes
 from popkit.readers.source import Source, read_sheets
 
 
@@ -70,10 +71,13 @@ def read_matrices(
     those of `read_matrix`.
     """
     builder, models = _Builder(empty_as_zero, transpose, decimal), {}
-    for name, entry in _entries(source, encoding, sheet).items():
+    entries = _entries(source, encoding, sheet)
+    for name, entry in entries.items():
         try:
             models[name] = builder.model(entry)
         except InputError as error:
+            if len(entries) == 1:
+                raise
             if not skip_bad:
                 raise InputError(f"{error} (in {name!r}; skip_bad=True reads the rest)") from None
             entry.sheet.warn(f"left out {name!r}: {error}")
@@ -95,7 +99,10 @@ def _entries(source: Source, encoding: str | None, sheet: str | None) -> dict[st
     sheets = read_sheets(source, encoding, sheet)
     entries: list[Entry] = []
     for each in sheets:
-        entries += list(flat_table(each)) or list(bracketed(each)) or list(blocks(each))
+        found = list(flat_table(each))
+        if not found:
+            refuse_lookalikes(each)
+        entries += found or list(bracketed(each)) or list(blocks(each))
     if not entries:
         raise sheets[0].error("found no matrix: expected a square block of numbers")
     parts = {part_named(entry.name) or "": entry.parts.get("A") for entry in entries}

@@ -21,6 +21,7 @@ MAX_BYTES = 20_000_000
 MAX_CELLS = 5_000_000
 _WHITESPACE = " "
 _FLATTENED = re.compile(r"\[[-+\d .eENA]+\]")
+_PASTED = re.compile(r"[\r\n]|^\s*(\w+\s*=\s*)?\[.*\];?\s*$|\(\s*c\(")
 _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"|(\S+)')
 
 
@@ -73,7 +74,7 @@ def _fetch(source: Source) -> tuple[str, bytes | str]:
     content: bytes | str
     if isinstance(source, bytes):
         origin, content = "the data", source
-    elif isinstance(source, str) and re.search(r"[\r\n]|^\s*(\w+\s*=\s*)?\[.*\];?\s*$", source):
+    elif isinstance(source, str) and _PASTED.search(source):
         origin, content = "the pasted text", source
     elif isinstance(source, str | os.PathLike):
         try:
@@ -158,6 +159,26 @@ def _rows(origin: str, lines: list[str], separator: str) -> list[Row]:
     return [row for row in rows if row.cells]
 
 
+def _separator(origin: str, sample: list[str]) -> str:
+    cuts = {mark: _rows(origin, sample, mark) for mark in ("\t", ";", ",", "|", _WHITESPACE)}
+
+    def fit(mark: str) -> int:
+        """How much of the text becomes numbers and dates when it is cut this way."""
+        cells = [cell for row in cuts[mark] if len(row.cells) > 1 for cell in row.cells]
+        return sum(len(c) for c in cells if is_value(c) or _FLATTENED.fullmatch(c))
+
+    def is_uncut(cell: str) -> bool:
+        last = cell.split()[-2:]
+        return len(last) == 2 and all(map(is_value, last)) and not is_value(cell)
+
+    best = max("\t;,|", key=fit)
+    data = [row.cells for row in cuts[best] if len(row.cells) > 1 and any(map(is_value, row.cells))]
+    # Spaces also free the numbers in names such as "size 2", so they must not win on fit alone.
+    is_clean = not any(is_uncut(cell) for row in data for cell in row)
+    numeric = sum(any(map(is_value, row.cells)) for row in cuts[_WHITESPACE])
+    return best if data and is_clean and 2 * len(data) >= numeric else max(cuts, key=fit)
+
+
 def _split(origin: str, text: str) -> Sheet:
     text = re.sub("[\ufeff\u200b\x1a\0]", "", re.sub("\r+\n|\r", "\n", text))
     lines = text.split("\n")
@@ -166,15 +187,7 @@ def _split(origin: str, text: str) -> Sheet:
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
-        sample = [line for line in lines if line.strip()][:200]
-
-        def fit(separator: str) -> int:
-            """How much of the text becomes numbers and dates when it is cut this way."""
-            rows = [row.cells for row in _rows(origin, sample, separator) if len(row.cells) > 1]
-            cells = [cell for row in rows for cell in row]
-            return sum(len(c) for c in cells if is_value(c) or _FLATTENED.fullmatch(c))
-
-        separator = max(["\t", ";", ",", "|", _WHITESPACE], key=fit)
+        separator = _separator(origin, [line for line in lines if line.strip()][:200])
     if sum(line.count(separator) + 1 for line in lines) > MAX_CELLS and separator != _WHITESPACE:
         raise InputError(f"{origin} has more than {MAX_CELLS:,} cells, which is the limit")
     return Sheet(origin, _rows(origin, lines, separator), "", separator, text, comments)

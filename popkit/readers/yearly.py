@@ -20,7 +20,8 @@ _AFTER = r"non ?breed(ing|ers)|post ?breeding|autumn|fall"
 _NONBREEDING = rf"(.* )?({_AFTER})( .*)?|n nb"
 _BREEDING = rf"(?!.*({_AFTER}))(.* )?((pre)?breeding|breeders|spring)( .*)?|n b"
 _PRESENCE = r"(.* )?(presence|present|disturbed|disturbance|occupied|detected)( .*)?"
-_MEANINGS = dict.fromkeys(["1", "yes", "y", "true", "t", "present", "p", "x", "+"], 1.0)
+_OPPOSITE = r"(not|no|non) |(?!.*presen).*\b(absen|undisturbed|unoccupied|quiet)"
+_MEANINGS = dict.fromkeys(["1", "yes", "y", "true", "t", "present", "p", "+"], 1.0)
 _MEANINGS |= dict.fromkeys(["0", "no", "n", "false", "f", "absent", "a"], 0.0)
 
 
@@ -140,7 +141,13 @@ def read_presence(
     """
     table = Records(source, _YEAR, year, "year", encoding, sheet, None)
     years, values = table.years(), []
-    for cell, blame in table.cells(table.find(_PRESENCE, presence, "presence", spare=True)):
+    column = table.find(_PRESENCE, presence, "presence", spare=True)
+    if presence is None and re.match(_OPPOSITE, words(name := table.header[column])):
+        raise table.sheet.error(
+            f"in a column named {name!r}, 1 may mean absent; make 1 mean present, and then "
+            f"rename the column or pass presence={name!r}"
+        )
+    for cell, blame in table.cells(column):
         meaning = _MEANINGS.get(re.sub(r"[.,]0+$", "", cell.lower()))
         if meaning is None and cell and is_blank(cell):
             raise blame(f"{cell!r} could mean absent or not surveyed; write 0 or NA")

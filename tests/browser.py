@@ -1,0 +1,141 @@
+"""Drive a real JupyterLab, on loopback, in a real Chromium."""
+
+import contextlib
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE = 180_000  # milliseconds
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+_SETTINGS = {
+    # Keep every cell in the page, and keep JupyterLab from asking the internet for news.
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+
+
+def find_chromium():
+    names = [os.environ.get("POPKIT_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+@contextlib.contextmanager
+def jupyter_lab(home, theme="JupyterLab Light"):
+    """Start `popkit lab` in `home`, and give a function that opens a notebook in the browser."""
+    for name, values in (_SETTINGS | {"apputils-extension/themes": {"theme": theme}}).items():
+        file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(values))
+    token = secrets.token_hex(16)
+    folders = {
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+    }
+    environment = (
+        os.environ
+        | {key: str(home / name) for key, name in folders.items()}
+        | {"JUPYTER_TOKEN": token}
+    )
+    options = [
+        "--no-browser",
+        "--ip=127.0.0.1",
+        "--allow-root",
+        "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "popkit", "lab", home / "my workbook", *options],
+            env=environment,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        url = _address(home, server)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+
+            @contextlib.contextmanager
+            def notebook(name=None):
+                page = browser.new_page(viewport={"width": 1366, "height": 768})
+                page.set_default_timeout(PATIENCE)
+                page.goto(
+                    f"{url}lab/tree/{name}?token={token}&reset" if name else f"{url}?token={token}"
+                )
+                page.wait_for_function(
+                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "
+                    ""
+                    ""
+                    "'idle'"
+                )
+                try:
+                    yield page
+                finally:
+                    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+                    page.close()
+
+            yield notebook
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def _address(home, server):
+    for _ in range(600):
+        for file in home.glob("runtime/jpserver-*.json"):
+            if server.poll() is None and "is running at" in (home / "log").read_text(
+                errors="replace"
+            ):
+                return json.loads(file.read_text())["url"]
+        if server.poll() is not None:
+            break
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'log').read_text(errors='replace')}")
+
+
+def run_all(page):
+    page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    last = page.locator(".jp-CodeCell .jp-InputPrompt").last
+    failed = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+    expect(
+        last.filter(has_text="[")
+        .filter(has_not_text="*")
+        .filter(has_not_text="[ ]")
+        .or_(failed)
+        .first
+    ).to_be_attached(timeout=PATIENCE)
+    assert failed.all_inner_texts() == []
+
+
+_ARM = """image => {
+    window.repainted = new Promise(done => {
+        let pressed;
+        document.addEventListener('keydown', () => pressed = performance.now(), {once: true, capture: true});
+        image.addEventListener('load', () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed))), {once: true});
+        setTimeout(() => done(null), 30000);
+    });
+}"""
+
+
+def nudge(page, explorer, key, slider=0):
+    """Press a key on a slider. Returns the milliseconds until the new picture is painted."""
+    explorer.locator(".noUi-handle").nth(slider).focus()
+    explorer.locator("img").evaluate(_ARM)
+    page.keyboard.press(key)
+    return page.evaluate("window.repainted")

@@ -1,0 +1,36 @@
+"""The notebooks, for the tests and benchmarks that read or run them."""
+
+import ast
+import contextlib
+import re
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parent.parent
+NOTEBOOKS = sorted(ROOT.glob("notebooks/[0-9][0-9]_*.ipynb"))
+
+
+def cells(path, tag=None):
+    found = nbformat.read(path, as_version=4).cells
+    return [cell for cell in found if tag is None or tag in cell.metadata.get("tags", [])]
+
+
+def python_blocks(markdown):
+    return re.findall(r"```python\n(.*?)```", markdown, re.DOTALL)
+
+
+def run_cell(source, namespace):
+    """Run code as a notebook does, and return the value of its last line."""
+    tree = ast.parse(source)
+    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    exec(compile(tree, "<cell>", "exec"), namespace)
+    return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
+
+
+def run_notebook(path):
+    """Run every code cell in this process. Returns the variables, and each cell with its value."""
+    namespace = {}
+    with contextlib.chdir(path.parent):
+        code = [cell for cell in cells(path) if cell.cell_type == "code"]
+        return namespace, [(cell, run_cell(cell.source, namespace)) for cell in code]

@@ -1,0 +1,120 @@
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from numpy.testing import assert_allclose
+
+import popkit as pk
+from popkit.papers.recovery import WHALE
+from tests.oracles import awkward_matrices, slope
+
+
+@given(awkward_matrices())
+def test_eigenvectors_satisfy_their_definitions(case):
+    model = pk.MatrixModel(case[0])
+    try:
+        w, v = model.stable_stage, model.reproductive_value
+    except pk.UndefinedError:
+        assume(False)
+    assert_allclose(model.matrix @ w, model.growth_rate * w, atol=1e-10)
+    assert_allclose(v @ model.matrix, model.growth_rate * v, atol=1e-9 * v.max())
+    assert_allclose([w.sum(), v @ w, model.elasticity.sum()], 1)
+    assert w.min() >= 0 and v.min() >= 0
+
+
+def test_sensitivity_is_the_slope_of_the_growth_rate():
+    for i, j in np.argwhere(WHALE.matrix):
+        bump = np.outer(np.eye(5)[i], np.eye(5)[j])
+        change = slope(lambda h, bump=bump: max(np.linalg.eigvals(WHALE.matrix + h * bump).real))
+        assert WHALE.sensitivity[i, j] == pytest.approx(change, rel=1e-6)
+
+
+def test_an_imprimitive_matrix_has_the_positive_root_and_no_damping():
+    model = pk.MatrixModel.leslie([0.5, 0.5], [0, 0, 32])
+    assert (model.growth_rate, model.damping_ratio) == (pytest.approx(2), 1)
+    assert_allclose(model.stable_stage, np.array([16, 4, 1]) / 21)
+    assert model.net_reproductive_rate == pytest.approx(8)
+
+
+def test_a_defective_matrix_has_an_exact_growth_rate_and_no_reproductive_value():
+    model = pk.MatrixModel(0.9 * np.eye(6) + np.diag(np.ones(5), -1))
+    assert model.growth_rate == 0.9
+    assert_allclose(model.stable_stage, np.eye(6)[5])
+    with pytest.raises(pk.UndefinedError, match="repeated eigenvalue"):
+        _ = model.sensitivity
+
+
+@pytest.mark.parametrize(
+    ("matrix", "quantity", "why"),
+    [
+        (np.eye(2), "stable_stage", "depends on the starting population"),
+        ([[0, 0], [1, 0]], "elasticity", "no loop"),
+        ([[0, 0], [1, 0]], "damping_ratio", "no loop"),
+        ([[0, 2], [0.5, 0.5]], "net_reproductive_rate", "split"),
+    ],
+)
+def test_what_is_undefined_says_why(matrix, quantity, why):
+    with pytest.raises(pk.UndefinedError, match=why):
+        getattr(pk.MatrixModel(matrix), quantity)
+
+
+def test_r0_ignores_an_immortal_stage_only_if_it_is_past_breeding():
+    survival = [[0, 0, 0], [0.5, 0, 0], [0, 0.5, 1]]
+    births = np.zeros((3, 3))
+    births[0, 1] = 3
+    assert pk.MatrixModel.from_parts(survival, births).net_reproductive_rate == pytest.approx(1.5)
+    with pytest.raises(pk.UndefinedError, match="never die"):
+        _ = pk.MatrixModel.from_parts(survival, births + births[:, [0, 2, 1]]).net_reproductive_rate
+
+
+def test_builders():
+    model = pk.MatrixModel.from_rates([0.5, 0.8], [0.4, 0.25], [0, 3], ["a", "b"], returns_to="a")
+    assert_allclose(model.matrix, [[0.3, 3.2], [0.2, 0.6]])
+    assert_allclose(pk.MatrixModel.leslie([0.5, 0.8], [1, 2]).matrix, [[1, 2], [0.5, 0.8]])
+    daily = pk.MatrixModel.from_stage_lengths([2, 3], [0.25, 0.125], [0, 4])
+    assert_allclose(daily.matrix, [[0.25, 4], [0.25, 0.5]])
+    assert_allclose(
+        pk.MatrixModel(WHALE.matrix, WHALE.stages).split("calf").survival, WHALE.survival
+    )
+    assert_allclose(model.with_mortality([0.5, 0]).matrix, [[0.15, 3.2], [0.1, 0.6]])
+    assert pk.MatrixModel([[2]]).damping_ratio == math.inf
+
+
+def test_projection():
+    assert pk.MatrixModel([[1, 1], [1, 0]]).project([1, 0], 5)[:, 0].tolist() == [1, 1, 2, 3, 5, 8]
+    with pytest.raises(pk.InputError, match="step 309"):
+        pk.MatrixModel([[10]]).project([1], 400)
+
+
+def test_models_are_immutable():
+    source = np.eye(2)
+    model = pk.MatrixModel(source)
+    source[0, 0] = 5
+    assert model.matrix[0, 0] == 1
+    with pytest.raises(ValueError, match="read-only"):
+        model.matrix[0, 0] = 5
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.stages = ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: pk.MatrixModel([[1, 2, 3], [1, 2, 3]]), "square"),
+        (lambda: pk.MatrixModel([[1, 2], [1]]), "equal length"),
+        (lambda: pk.MatrixModel([[1, -2], [1, 0]]), "row 1, column 2 .* not -2"),
+        (lambda: pk.MatrixModel([[1, 2], [np.nan, 0]]), "row 2, column 1 .* not nan"),
+        (lambda: pk.MatrixModel(np.eye(2), ["a", "a"]), "2 different names"),
+        (lambda: pk.MatrixModel(np.eye(2), "ab"), "2 different names"),
+        (lambda: pk.MatrixModel(np.eye(501)), "limit is 500"),
+        (lambda: pk.MatrixModel.leslie([90], [0, 1]), "write 90% as 0.9"),
+        (lambda: pk.MatrixModel.from_rates([1, 1], [1, 1], [0, 1]), "returns_to"),
+        (lambda: WHALE.project([1, 2], 3), "5 numbers"),
+        (lambda: WHALE.project(np.ones(5), 2.5), "whole number"),
+    ],
+)
+def test_bad_input_is_named(build, words):
+    with pytest.raises(pk.InputError, match=words):
+        build()

@@ -1,0 +1,212 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.linalg import expm, logm
+
+import popkit as pk
+from popkit.papers.recovery import WHALE, oiled, spill
+from popkit.papers.thresholds import SALMON
+from tests.oracles import awkward_matrices, slope
+
+power = np.linalg.matrix_power
+
+
+@given(awkward_matrices(), st.integers(0, 12), st.sampled_from(["first", "lasting"]))
+def test_the_step_is_that_of_a_plain_loop(case, duration, rule):
+    matrix, start, rng = case
+    disturbed = matrix * rng.choice([0, 0.5, 0.9, 1], len(start), p=[0.1, 0.4, 0.4, 0.1])
+    crossing = pk.recovery_time(pk.MatrixModel(matrix), disturbed, duration, start, rule)
+    state, back = power(disturbed, duration) @ start, []
+    for _ in range(1500):
+        state = matrix @ state
+        back.append(state.sum() >= start.sum() * (1 - 1e-12))
+    if rule == "first":
+        expected = back.index(True) if any(back) else math.inf
+    else:
+        expected = np.flatnonzero(~np.array([False, *back])).max() if all(back[-60:]) else math.inf
+    assert crossing.step == duration + 1 + expected
+    assert bool(crossing.reason) == (expected == math.inf)
+    assert crossing.reason or crossing.step - 1 < crossing.time <= crossing.step
+
+
+def test_the_whale_times():
+    assert (spill().step, spill().method) == (63, "matrix power")
+    times = [spill(initial=start).time for start in [None, *np.eye(5)]]
+    assert_allclose(times, [62.737, 145.71, 115.40, 41.38, 52.03, 46.64], atol=0.006)
+
+
+@pytest.mark.parametrize(
+    "matrix", [WHALE.matrix, [[1.1, 0], [0.3, 1.1]]], ids=["whale", "defective"]
+)
+def test_the_time_solves_equation_8(matrix):
+    matrix, start = np.array(matrix), np.eye(len(matrix))[0]
+    crossing = pk.recovery_time(pk.MatrixModel(matrix), 0.6 * matrix, 4, start)
+    total = (expm((crossing.time - 4) * logm(matrix)) @ power(0.6 * matrix, 4) @ start).sum()
+    assert (total, crossing.method) == (pytest.approx(1, abs=1e-10), "matrix power")
+
+
+@pytest.mark.parametrize("matrix", [SALMON.matrix, [[0, 3, 0], [0.5, 0.2, 0], [0, 0.5, 0]]])
+def test_a_negative_or_zero_eigenvalue_means_log_interpolation(matrix):
+    model = pk.MatrixModel(matrix)
+    crossing = pk.recovery_time(model, 0.5 * model.matrix, 3)
+    assert crossing.method == "interpolated"
+    assert crossing.time == pytest.approx(3 * math.log(2) / math.log(model.growth_rate))
+
+
+@pytest.mark.parametrize("base", [WHALE, SALMON, pk.MatrixModel([[0, 4], [0.25, 0]])])
+@pytest.mark.parametrize("rule", ["first", "lasting"])
+def test_growth_barely_above_one(base, rule):
+    model = pk.MatrixModel(base.matrix / base.growth_rate * (1 + 1e-9))
+    crossing = pk.recovery_time(model, 0.9 * model.matrix, 10, rule=rule)
+    assert crossing.step == pytest.approx(-10 * math.log(0.9) / 1e-9, rel=1e-5)
+
+
+def test_harmless_and_instant_disturbances():
+    for crossing, step in (pk.recovery_time(WHALE, WHALE, 7), 8), (spill(duration=0), 1):
+        assert crossing.step == crossing.time == step
+        with pytest.raises(pk.UndefinedError, match="no crossing to move"):
+            crossing.sensitivity_to_severity()
+    steady = pk.MatrixModel(WHALE.matrix / WHALE.growth_rate)
+    assert pk.recovery_time(steady, steady, 3, rule="lasting").step == 4
+
+
+@pytest.mark.parametrize(
+    ("matrix", "start", "share", "why"),
+    [
+        ([[0.9]], [1], 0.5, "declines by 10% a step"),
+        ([[1.0]], [1], 0.5, "neither grows nor declines"),
+        ([[2.0]], [1], 0, "kills every individual"),
+        ([[2, 0], [0, 0.9]], [0, 1], 0.5, "declines"),
+        ([[0, 0], [0.9, 0]], [1, 0], 0.5, "dies out"),
+    ],
+)
+def test_never_has_a_reason(matrix, start, share, why):
+    crossing = pk.recovery_time(pk.MatrixModel(matrix), share * np.array(matrix), 1, start)
+    assert crossing.step == crossing.time == math.inf
+    assert why in crossing.reason
+
+
+def test_a_population_lost_to_underflow_is_refused_and_not_called_extinct():
+    with pytest.raises(pk.InputError, match="1e100"):
+        pk.recovery_time(pk.MatrixModel([[2]]), [[0.5]], 5000)
+
+
+def test_derivatives_equal_the_papers_kronecker_formulas():
+    crossing, a0, ae, p = spill(), WHALE.matrix, oiled().matrix, WHALE.stable_stage
+    eye, ones, b = np.eye(5), np.ones(5), logm(a0)
+    onward = expm((crossing.time - 10) * b)
+    of_power = sum(np.kron(power(ae.T, 10 - i), power(ae, i - 1)) for i in range(1, 11))
+    below = power(ae, 10) @ p @ np.kron(eye, ones) @ (b @ onward).ravel("F")
+    to_entries = -ones @ onward @ np.kron(p, eye) @ of_power / below  # equation 15
+    assert_allclose(crossing.sensitivity_to_entries().sensitivity.ravel("F"), to_entries)
+    to_severity = to_entries @ ((ae - a0) / 0.05).ravel("F")  # equation 17
+    assert crossing.sensitivity_to_severity(0.05).sensitivity == pytest.approx(to_severity)
+    to_shares = -ones @ onward @ power(ae, 10) @ (1.25 * eye - 0.25) / below  # equation 10
+    assert_allclose(crossing.sensitivity_to_distribution("uniform").sensitivity, to_shares)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [WHALE.matrix, SALMON.matrix, [[1.1, 0, 0], [0.3, 1.1, 0], [0, 0.2, 1.1]]],
+    ids=["power", "interpolated", "defective"],
+)
+@pytest.mark.parametrize("strength", [None, [1, 0.7, 0, 0, 1.3, 0.2]])
+def test_derivatives_equal_finite_differences(matrix, strength):
+    matrix, rng = np.array(matrix), np.random.default_rng(1)
+    disturbed, start = matrix * rng.uniform(0.5, 0.7, matrix.shape), rng.uniform(1, 2, len(matrix))
+    start *= pk.MatrixModel(matrix).stable_stage + 1e-4
+    start /= start.sum()
+
+    def solve(matrix=matrix, disturbed=disturbed, start=start):
+        return pk.recovery_time(pk.MatrixModel(matrix), disturbed, 6, start, strength=strength)
+
+    change, crossing = matrix * rng.normal(size=matrix.shape), solve()
+    during, after = (
+        crossing.sensitivity_to_entries(when).sensitivity for when in ("during", "after")
+    )
+    assert (during * change).sum() == pytest.approx(
+        slope(lambda h: solve(disturbed=disturbed + h * change).time), rel=1e-5
+    )
+    assert (after * change).sum() == pytest.approx(
+        slope(lambda h: solve(matrix + h * change).time), rel=1e-5
+    )
+    first, second = np.eye(len(start))[:2]
+    moves = {
+        "proportional": (0, (first - start) / (1 - start[0])),
+        "uniform": (0, first - (1 - first) / (len(start) - 1)),
+        "one-for-one": ((0, 1), first - second),
+    }
+    for compensation, (place, move) in moves.items():
+        expected = slope(lambda h, move=move: solve(start=start + h * move).time, 1e-8)
+        assert crossing.sensitivity_to_distribution(compensation).sensitivity[
+            place
+        ] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("rate", ["survival", "maturation", "fertility"])
+@pytest.mark.parametrize("when", ["during", "after"])
+def test_named_rates_equal_finite_differences(rate, when):
+    def time(stage, h):
+        models = {}
+        for phase, survival in ("after", [0.6, 0.8, 0.9]), ("during", [0.3, 0.6, 0.7]):
+            rates = {
+                "survival": survival,
+                "maturation": [0.5, 0.3, 0.2],
+                "fertility": [0, 0.4, 0.9],
+            }
+            rates[rate][stage] *= 1 + h * (phase == when)
+            models[phase] = pk.MatrixModel.from_rates(
+                **rates, stages=["0", "1", "2"], returns_to="1"
+            )
+        return pk.recovery_time(models["after"], models["during"], 6, [3, 2, 1])
+
+    result = time(0, 0).sensitivity_to_rates(rate, when)
+    assert len(result.labels) == (2 if rate == "fertility" else 3)
+    expected = [slope(lambda h, s=s: math.log(time(int(s), h).time)) for s in result.labels]
+    assert_allclose(result.elasticity, expected, rtol=1e-5)
+
+
+def test_the_duration_difference():
+    assert spill().sensitivity_to_duration().sensitivity == spill(duration=11).time - spill().time
+
+
+def test_fading_and_repeated_impacts_follow_a_loop():
+    assert pk.repeated_impact(2, [0, 1, 4]).tolist() == [1, 2, 1, 0, 1, 1]
+    fading = pk.fading_impact(20, halfway=9.5, width=2)
+    assert_allclose(fading[[7, 9, 11]], [0.731, 0.5, 0.269], atol=1e-3)
+    for strength in fading, pk.repeated_impact(10, [0, 5, 30]):
+        crossing = pk.recovery_time(WHALE, oiled(), len(strength), strength=strength)
+        state, step = WHALE.stable_stage, 0
+        while step <= len(strength) or state.sum() < 1:
+            state = oiled(0.05 * strength[step] if step < len(strength) else 0).matrix @ state
+            step += 1
+        assert crossing.step == step
+        assert_allclose(crossing.project(step)[-1], state)
+
+
+def test_a_result_can_cross_processes_and_become_a_frame():
+    copy = pickle.loads(pickle.dumps(spill()))
+    assert copy.sensitivity_to_rates().to_frame()["stage"].tolist() == list(WHALE.stages)
+    assert copy.to_frame().set_index("quantity")["value"]["time"] == spill().time
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"duration": -1}, "duration"),
+        ({"disturbed": np.eye(2)}, "disturbed has 2 stages"),
+        ({"disturbed": pk.MatrixModel(WHALE.matrix, WHALE.stages[::-1])}, "in the order"),
+        ({"initial": np.zeros(5)}, "0 in every stage"),
+        ({"rule": "last"}, "'first', 'lasting'"),
+        ({"strength": [1, 1]}, "one value for each step"),
+        ({"strength": [50] * 10}, "negative"),
+    ],
+)
+def test_bad_input_is_named(changes, words):
+    with pytest.raises(pk.InputError, match=words):
+        pk.recovery_time(**{"model": WHALE, "disturbed": oiled(), "duration": 10, **changes})

@@ -1,0 +1,138 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import popkit as pk
+from popkit.papers.seasons import MODERATE, STRONG, WEAK, extinction_times
+
+SEASONS = ["breeding", "nonbreeding"]
+
+
+@given(
+    st.floats(0.3, 2.4),
+    st.floats(0, 0.3),
+    st.sampled_from(SEASONS),
+    st.booleans(),
+    st.integers(1, 15),
+)
+def test_it_follows_the_printed_equations(rate, loss, season, compounding, start):
+    run = pk.SeasonalRicker(rate, 227, -0.05, -84.5).simulate(
+        pk.HabitatLoss(season, loss, start, compounding), 20
+    )
+    n, room = 20, 1
+    for generation in range(1, 21):
+        habitat = (1 - loss) ** max(0, generation - start + 1)
+        room = room * habitat if compounding else habitat
+        r_b, k_b, r_nb, k_nb = rate, 227, -0.05, -84.5
+        if season == "breeding":
+            r_b, k_b = r_b * habitat, k_b * room
+        else:
+            r_nb, k_nb = r_nb - abs(r_nb) * (1 - habitat), k_nb * room
+        if generation > 1:
+            n *= math.exp(r_b * (1 - n / k_b))
+        assert run.nonbreeding[generation - 1] == pytest.approx(n, rel=1e-7, abs=1e-12)
+        n *= math.exp(r_nb * (1 - n / k_nb))
+        assert run.breeding[generation - 1] == pytest.approx(n, rel=1e-7, abs=1e-12)
+    assert_allclose(run.survival * run.nonbreeding, run.breeding, atol=1e-12)
+    assert_allclose((run.reproduction * run.breeding)[:-1], run.nonbreeding[1:], atol=1e-12)
+
+
+def test_extinction_times_equal_an_independent_implementation():
+    assert extinction_times("breeding", False).tolist() == [
+        [209, 102, 66, 49, 46],
+        [196, 91, 55, 37, 33],
+        [189, 85, 49, 31, 28],
+    ]
+    assert extinction_times("nonbreeding", False).tolist() == [
+        [266, 105, 51, 24, 19],
+        [232, 91, 44, 21, 16],
+        [199, 78, 38, 16, 13],
+    ]
+    assert extinction_times("breeding", True).tolist() == [
+        [22, 14, 10, 7, 6],
+        [21, 13, 9, 6, 6],
+        [20, 13, 9, 6, 6],
+    ]
+    assert extinction_times("nonbreeding", True).tolist() == [
+        [24, 15, 10, 7, 6],
+        [22, 13, 9, 6, 6],
+        [21, 12, 8, 6, 4],
+    ]
+    assert MODERATE.simulate(pk.HabitatLoss("breeding", 0.1)).extinction_time == math.inf
+
+
+@pytest.mark.parametrize("season", SEASONS)
+@pytest.mark.parametrize(("rate", "compounding"), [(1, False), (1, True), (0.9, True)])
+def test_vanishing_habitat_gives_no_nan(season, rate, compounding):
+    run = STRONG.simulate(pk.HabitatLoss(season, rate, compounding=compounding), 3000)
+    assert np.isfinite(run.to_frame().to_numpy()).all() and run.extinction_time < 30
+
+
+def test_replicates_have_the_papers_noise():
+    run = WEAK.replicate(initial=1e-9, generations=1, runs=20_000, seed=1)
+    # In an empty habitat, the two rates can be read straight off.
+    for logs, rate in (np.log(run.reproduction), 1.3), (np.log(run.survival), -0.033):
+        assert_allclose([logs.mean(), logs.std()], [rate, abs(rate) / 10], rtol=0.02)
+    control = MODERATE.replicate(runs=5000, seed=2)
+    assert_allclose(
+        [control.breeding[:, 20:].mean(), control.nonbreeding[:, 20:].mean()],
+        [203.7, 250.2],
+        rtol=0.005,
+    )
+
+
+def test_one_season_alone_doubles_its_period_at_two():
+    steady, cycling = pk.SeasonalRicker(1, 100, 0, -1).bifurcation([1.9, 2.1])
+    assert_allclose(steady, 100)
+    assert len(np.unique(cycling.round(6))) == 2
+
+
+def counted(season, rate, error, seed, years=30):
+    run, rng = (
+        MODERATE.simulate(pk.HabitatLoss(season, rate), 10 + years),
+        np.random.default_rng(seed),
+    )
+    return [
+        series[10:] * rng.lognormal(0, error, years) for series in (run.nonbreeding, run.breeding)
+    ]
+
+
+@pytest.mark.parametrize("season", SEASONS)
+def test_the_diagnosis_finds_the_season_and_the_rate(season):
+    exact = pk.diagnose_season(*counted(season, 0.05, 0, 0))
+    assert (exact.verdict, exact.loss_rate.value) == (season, pytest.approx(0.05, rel=0.05))
+    for seed in range(4):
+        after, before = counted(season, 0.07, 0.1, seed)
+        after[[0, 9]] = before[14] = np.nan
+        assert pk.diagnose_season(after, before).verdict == season
+
+
+def test_the_diagnosis_holds_back():
+    assert {
+        pk.diagnose_season(*counted("breeding", 0, 0.15, seed)).verdict for seed in range(6)
+    } == {"no clear decline"}
+    rising = np.exp(0.05 * np.arange(25))
+    assert pk.diagnose_season(120 * rising, 100 * rising).verdict == "no clear decline"
+    after, before = counted("breeding", 0.05, 0.1, 1)
+    assert pk.diagnose_season(after[-9:], before[-9:]).verdict == "cannot tell"
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: pk.HabitatLoss("winter", 0.1), "season"),
+        (lambda: pk.HabitatLoss("breeding", 10), "write 10% as 0.1"),
+        (lambda: pk.SeasonalRicker(2, 227, -0.05, 84.5), "same sign"),
+        (lambda: MODERATE.replicate(generations=10**5, runs=10**5), "limit"),
+        (lambda: pk.diagnose_season([5] * 5, [4] * 5), "at least 8"),
+        (lambda: pk.diagnose_season([5] * 9, [4] * 10), "9 counts and breeding has 10"),
+        (lambda: pk.diagnose_season([5] * 9, [-4] * 9), "breeding, value 1"),
+    ],
+)
+def test_bad_input_is_named(build, words):
+    with pytest.raises(pk.InputError, match=words):
+        build()

@@ -1,0 +1,217 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import popkit as pk
+from popkit.papers import thresholds as paper
+from popkit.papers.thresholds import CALIBRATED_DOSE, SALMON, WASP, fishing, spraying
+from tests.oracles import awkward_matrices, slope, sprayed_totals
+
+ONE = pk.MatrixModel([[1.0]])
+
+
+@settings(max_examples=300)
+@given(
+    awkward_matrices(),
+    st.integers(1, 4),
+    st.sampled_from([1, 1, 2, 7]),
+    st.sampled_from([0, 0, 3]),
+    st.sampled_from(["above", "below"]),
+    st.sampled_from(["first", "lasting"]),
+)
+def test_the_step_is_that_of_a_plain_loop(case, period, linger, delay, direction, rule):
+    matrix, start, rng = case
+    rows = rng.choice([0, 0.03, 0.3, 1], (linger, len(start)), p=[0.5, 0.3, 0.17, 0.03])
+    threshold = start.sum() * np.exp(rng.normal(0, 1.5))
+    regime, model = pk.PeriodicDisturbance(period, rows, delay), pk.MatrixModel(matrix)
+    crossing = pk.threshold_time(model, regime, start, threshold, direction, rule, warn=False)
+    totals = sprayed_totals(matrix, rows, period, delay, start, 900)
+    assert_allclose(crossing.trajectory(40).total, totals[:41], atol=1e-300)
+
+    censuses = np.arange(delay + (direction == "above"), 901, period)
+    assert list(crossing.trajectory(900).censuses) == censuses.tolist()
+    there = totals[censuses] >= threshold if direction == "above" else totals[censuses] <= threshold
+    if rule == "lasting":
+        there = np.logical_and.accumulate(there[::-1])[::-1] & there[-30:].all()
+    if abs(regime.growth_rate(model) - 1) < 0.015:  # too slow for 900 steps to settle
+        assert rule == "lasting" or not there.any() or crossing.step == censuses[there][0]
+        return
+    assert crossing.step == (censuses[there][0] if there.any() else math.inf)
+    assert crossing.reason or crossing.step - period < crossing.time <= crossing.step
+
+
+def test_lasting_sees_a_comeback_that_no_short_horizon_would():
+    model, nothing = pk.MatrixModel(np.diag([0.5, 1 + 1e-7])), pk.PeriodicDisturbance(1, [0, 0])
+    assert pk.threshold_time(model, nothing, [100, 1e-3], 1, "below", "first").step == 7
+    assert "grows" in pk.threshold_time(model, nothing, [100, 1e-3], 1, "below").reason
+    comeback = pk.threshold_time(model, nothing, [100, 1e-3], 1, "above")
+    assert comeback.step == pytest.approx(math.log(1000) / math.log1p(1e-7), abs=1)
+
+
+def test_a_steady_cycle_across_the_threshold_never_lasts():
+    model, nothing = pk.MatrixModel([[0, 4], [0.25, 0]]), pk.PeriodicDisturbance(1, [0, 0])
+    assert pk.threshold_time(model, nothing, [0, 1], 2, rule="first").step == 1
+    assert pk.threshold_time(model, nothing, [0, 1], 2).step == math.inf
+    assert pk.threshold_time(model, nothing, [0, 1], 0.9).step == 1
+
+
+def test_edge_cases():
+    kill_all, slight = pk.PeriodicDisturbance(3, [1]), pk.PeriodicDisturbance(1, [1e-9])
+    assert pk.threshold_time(ONE, kill_all, [10], 20, "below").step == 0
+    assert pk.threshold_time(ONE, pk.PeriodicDisturbance(3, [0]), [10], 5).step == 1
+    wiped = pk.threshold_time(ONE, kill_all, [10], 5, "below")
+    assert (wiped.step, wiped.time, wiped.method) == (3, 1.5, "interpolated")
+    assert "kills every" in pk.threshold_time(ONE, kill_all, [10], 5).reason
+    assert pk.threshold_time(ONE, slight, [10], 5, "below").step == pytest.approx(
+        math.log(2) / 1e-9, rel=1e-6
+    )
+
+
+def test_the_case_studies():
+    starts = paper.PUPAE, [0, 0, 0, 1000], None
+    assert [spraying(initial=start).step for start in starts] == [29, 113, 57]
+    assert [fishing(mix=mix).step for mix in np.eye(4)] == [9, 32, 55, 62]
+    assert WASP.growth_rate == pytest.approx(1.20952, abs=1e-5)
+    assert CALIBRATED_DOSE(0).tolist() == [0] * 4
+
+
+def test_the_fit_recovers_the_calibrated_curves():
+    fitted = paper.fit_dose_response()
+    assert_allclose(
+        paper.published_case_times(fitted), [*paper.PUBLISHED_TIMES.values()], atol=0.02
+    )
+    assert_allclose(fitted(0.5), CALIBRATED_DOSE(0.5), atol=1e-3)
+
+
+def test_an_eigenvalue_lost_in_rounding_does_not_decide_the_method():
+    crossings = [spraying(0.9 + 1e-9 * i, 27) for i in range(30)]
+    assert {crossing.method for crossing in crossings} == {"matrix power"}
+    assert np.ptp([crossing.time for crossing in crossings]) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("model", "rows", "period", "delay", "threshold", "direction"),
+    [
+        (WASP, [[0.9, 0.9, 0.47, 0.99]], 14, 0, 5000, "above"),
+        (WASP, [[0.5, 0.4, 0.2, 0.9], [0.2, 0.1, 0.1, 0.3]], 9, 2, 9000, "above"),
+        (WASP, np.outer(0.8 ** np.arange(8), [0.05, 0.1, 0.02, 0.1]), 3, 0, 20_000, "above"),
+        (WASP, np.outer(0.8 ** np.arange(20), [0.02, 0.03, 0.01, 0.03]), 3, 1, 2500, "above"),
+        (SALMON, [[0.01, 0.2, 0.2, 0.2]], 1, 0, 250, "below"),
+    ],
+    ids=["wasp", "lingering", "overlapping", "while overlap builds", "salmon"],
+)
+def test_derivatives_equal_finite_differences(model, rows, period, delay, threshold, direction):
+    rows, start, rng = np.array(rows), 1000 * model.stable_stage, np.random.default_rng(1)
+
+    def solve(model=model, rows=rows, start=start, period=period):
+        regime = pk.PeriodicDisturbance(period, rows, delay)
+        return pk.threshold_time(model, regime, start, threshold, direction, warn=False)
+
+    crossing, change = solve(), model.matrix * rng.normal(size=(4, 4))
+
+    def agrees(exact, time):
+        return exact == pytest.approx(slope(lambda h: time(h).time), rel=1e-4)
+
+    assert agrees(
+        (crossing.sensitivity_to_entries().sensitivity * change).sum(),
+        lambda h: solve(model.matrix + h * change),
+    )
+    assert agrees(
+        crossing.sensitivity_to_intensity().sensitivity, lambda h: solve(rows=rows * (1 + h))
+    )
+    swap = crossing.sensitivity_to_distribution("one-for-one").sensitivity[0, 2]
+    assert agrees(swap, lambda h: solve(start=start + 1000 * h * np.array([1, 0, -1, 0])))
+    to_survival = crossing.sensitivity_to_rates("survival").elasticity[1] * crossing.time
+    assert agrees(to_survival, lambda h: solve(model.survival * [1, 1 + h, 1, 1] + model.fertility))
+    assert (
+        crossing.sensitivity_to_period().sensitivity
+        == solve(period=period + 1).time - crossing.time
+    )
+
+
+def test_intensity_along_the_dose_curves_and_maturation():
+    exact = spraying(0.5).sensitivity_to_intensity(0.5, CALIBRATED_DOSE.slope(0.5)).sensitivity
+    assert exact == pytest.approx(slope(lambda h: spraying(0.5 + h).time, 1e-5), rel=1e-4)
+
+    def time(h):
+        wasp = pk.MatrixModel.from_stage_lengths(
+            [3, 5 / (1 + h), 4, 10], [1, 1, 1, 0.1], [0, 0, 0, 2.545]
+        )
+        return pk.threshold_time(
+            wasp, pk.PeriodicDisturbance(14, CALIBRATED_DOSE(0.9)), paper.PUPAE, 5000
+        )
+
+    elasticity = time(0).sensitivity_to_rates("maturation").elasticity
+    assert elasticity[1] == pytest.approx(slope(lambda h: math.log(time(h).time)), rel=1e-4)
+
+
+def test_where_a_derivative_does_not_exist():
+    with pytest.raises(pk.UndefinedError, match="infinite"):
+        spraying(period=2).sensitivity_to_rates()
+    with pytest.raises(pk.UndefinedError, match="everyone starts in one stage"):
+        spraying(initial=paper.PUPAE).sensitivity_to_distribution()
+    level = fishing().trajectory(6).total[6]
+    with pytest.raises(pk.UndefinedError, match="corner"):
+        pk.threshold_time(
+            SALMON, paper.harvest(0.2), 2000 * SALMON.stable_stage, level, "below", "first"
+        ).sensitivity_to_intensity()
+
+
+def test_long_run_growth_under_a_regime():
+    rows = np.outer(0.5 ** np.arange(9), [0.3, 0.2, 0.1, 0.5])
+    totals = sprayed_totals(WASP.matrix, rows, 4, 0, np.ones(4), 400)
+    assert pk.PeriodicDisturbance(4, rows).growth_rate(WASP) ** 4 == pytest.approx(
+        totals[400] / totals[396]
+    )
+    assert pk.PeriodicDisturbance(3, [0.4] * 4).damping_ratio(WASP) == pytest.approx(
+        WASP.damping_ratio**3
+    )
+
+
+def test_a_dip_between_censuses_gives_a_warning():
+    model = pk.MatrixModel([[1.3]])
+    with pytest.warns(pk.DataWarning, match="dips below the threshold at step 2"):
+        crossing = pk.threshold_time(model, pk.PeriodicDisturbance(6, [[0], [0.6]]), [100], 100)
+    assert crossing.step == 1
+    with pytest.warns(pk.DataWarning, match="dips below the threshold at step 1,"):
+        pk.threshold_time(model, pk.PeriodicDisturbance(6, [0.8]), [100], 50, "below")
+    assert pk.threshold_time(model, pk.PeriodicDisturbance(6, [0.5]), [100], 500).warning == ""
+
+
+def test_management_answers_sit_on_the_edge_of_what_is_safe():
+    goal = pk.ManagementGoal(WASP, CALIBRATED_DOSE, 1000 * WASP.stable_stage, 5000, 105)
+    for period, strongest in goal.safe_region([3, 7, 10]).rows:
+        assert spraying(strongest, period).step <= 105 < spraying(strongest + 1e-4, period).step
+    shortest = goal.shortest_period(0.9)
+    assert [spraying(0.9, k).step <= 105 for k in range(1, shortest + 1)].count(True) == 1
+    assert goal.strongest_intensity(21) == 1
+    stock = pk.ManagementGoal(ONE, [1], [2000], 500, 25, "stay")
+    assert stock.strongest_intensity(1) == pytest.approx(1 - 0.25 ** (1 / 25), abs=1e-4)
+    with pytest.raises(pk.UndefinedError, match="even at intensity 0"):
+        pk.ManagementGoal(ONE, [1], [1], 2, 10).strongest_intensity(1)
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: pk.PeriodicDisturbance(0, [0.5]), "period"),
+        (lambda: pk.PeriodicDisturbance(2, [90]), "write 90% as 0.9"),
+        (
+            lambda: pk.threshold_time(WASP, pk.PeriodicDisturbance(2, [0.5]), np.ones(4), 9),
+            "4 stages",
+        ),
+        (lambda: pk.threshold_time(ONE, pk.PeriodicDisturbance(2, [0.5]), [1], 0), "threshold"),
+        (
+            lambda: pk.threshold_time(ONE, pk.PeriodicDisturbance(2, [0.5]), [1], 2, "up"),
+            "direction",
+        ),
+        (lambda: spraying(period=5000), "shorten the period"),
+    ],
+)
+def test_bad_input_is_named(build, words):
+    with pytest.raises(pk.InputError, match=words):
+        build()

@@ -1,0 +1,228 @@
+"""popkit against published matrices, and against what the R packages compute for them."""
+
+import contextlib
+import json
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import popkit as pk
+from popkit.papers.floods import SPECIES
+
+#: popdemo's rule for when a transient is over.
+POPDEMO = 1e-5
+
+
+def quantities(record):
+    """For each key of `expected`, a function that computes it."""
+    model, size = pk.MatrixModel(record["A"]), len(record["A"])
+    bounds, even = (pk.Transients(model, start, POPDEMO) for start in (None, np.ones(size)))
+
+    def split():
+        return pk.MatrixModel.from_parts(record["U"], record["F"], record["C"])
+
+    def survival_only():
+        return pk.MatrixModel.from_parts(record["U"], np.zeros((size, size)))
+
+    return {
+        "lambda": lambda: model.growth_rate,
+        "stable_stage": lambda: model.stable_stage,
+        "reproductive_value.popdemo_vw_is_1": lambda: model.reproductive_value,
+        "reproductive_value.popbio_first_is_1": lambda: (
+            model.reproductive_value / model.reproductive_value[0]
+        ),
+        "damping_ratio.popdemo": lambda: model.damping_ratio,
+        "sensitivity": lambda: model.sensitivity,
+        "elasticity": lambda: model.elasticity,
+        "R0.rage_dominant_eig_RN": lambda: split().net_reproductive_rate,
+        "generation_time.rage_logR0_over_loglambda": lambda: pk.generation_time(split()),
+        "generation_time.rage_age_diff": lambda: pk.generation_time(split(), "parents"),
+        "life_expectancy_stage1": lambda: pk.life_expectancy(survival_only()),
+        "reactivity.bound": lambda: bounds.reactivity,
+        "reactivity.uniform": lambda: even.reactivity,
+        "first_step_attenuation.bound": lambda: bounds.first_step_attenuation,
+        "inertia.lower": lambda: bounds.inertia_bounds[0],
+        "inertia.upper": lambda: bounds.inertia_bounds[1],
+        "inertia.uniform": lambda: even.inertia,
+        "keyfitz_delta_uniform": lambda: even.keyfitz_delta,
+        "max_amplification.bound": lambda: bounds.max_amplification,
+        "max_amplification.uniform": lambda: even.max_amplification,
+        "max_attenuation.bound": lambda: bounds.max_attenuation,
+        "max_attenuation.uniform": lambda: even.max_attenuation,
+    }
+
+
+@pytest.fixture(scope="module")
+def records(reference):
+    everything = json.loads((reference / "matrices.json").read_text(encoding="utf-8"))
+    assert len(everything) == 394
+    return everything
+
+
+@pytest.fixture(scope="module")
+def complete(records):
+    return [record for record in records if "A_has_NA" not in record["tags"]]
+
+
+def does_not_exist(record, key):
+    """Independent evidence that a number the packages give is no property of the matrix."""
+    matrix = np.array(record["A"])
+    if key.startswith(("R0", "life_expectancy", "generation_time")):
+        return np.abs(np.linalg.eigvals(record["U"])).max() >= 1  # lifetimes do not converge
+    shifted = matrix - record["expected"]["lambda"] * np.eye(len(matrix))
+    return np.linalg.matrix_rank(shifted) < len(matrix) - 1  # two independent eigenvectors
+
+
+def test_every_expected_value(complete):
+    matched, refused = 0, set()
+    for record in complete:
+        for key, compute in quantities(record).items():
+            first, _, second = key.partition(".")
+            expected = record["expected"][first][second] if second else record["expected"][first]
+            if expected is None or key in record["dubious"]:
+                continue
+            try:
+                value = compute()
+            except pk.UndefinedError:
+                assert does_not_exist(record, key), (record["id"], key)
+                refused.add(record["id"])
+                continue
+            if key.startswith("damping") and value == math.inf:  # λ₂ is 0, which R rounds to 1e-16
+                assert expected > 1e15
+                continue
+            atol = 1e-9 * np.abs(expected).max()
+            assert_allclose(value, expected, rtol=1e-6, atol=atol, err_msg=f"{record['id']} {key}")
+            matched += 1
+    assert matched > 7000 and len(refused) == 6
+
+
+def test_where_the_packages_are_dubious_popkit_matches_high_precision(complete):
+    checked = 0
+    for record in (each for each in complete if each["dubious"]):
+        with mpmath.workdps(50):
+            values, left, right = mpmath.eig(mpmath.matrix(record["A"]), left=True)
+            top = max(range(len(values)), key=lambda i: mpmath.re(values[i]))
+            w, v = (
+                np.array([float(abs(x)) for x in each]) for each in (right[:, top], left[top, :])
+            )
+            growth, moduli = float(abs(values[top])), sorted(float(abs(x)) for x in values)
+        w /= w.sum()
+        v /= v @ w
+        parents = growth / (v @ (np.array(record["A"]) - np.array(record["U"], float)) @ w)
+        exact = {
+            "reproductive_value.popdemo_vw_is_1": v,
+            "reproductive_value.popbio_first_is_1": v / v[0],
+            "sensitivity": np.outer(v, w),
+            "elasticity": np.outer(v, w) * record["A"] / growth,
+            "damping_ratio.popdemo": growth / moduli[-2],
+            "generation_time.rage_age_diff": parents,
+            "generation_time.rage_logR0_over_loglambda": parents,  # dubious only where λ = 1
+        }
+        for key in record["dubious"]:
+            key = "damping_ratio.popdemo" if key.startswith("damping") else key
+            if compute := quantities(record).get(key):
+                try:
+                    assert_allclose(
+                        compute(), exact[key], rtol=1e-6, atol=1e-12, err_msg=record["id"]
+                    )
+                except pk.UndefinedError:
+                    assert does_not_exist(record, key)
+                checked += 1
+    assert checked >= 15
+
+
+def test_the_exact_maxima_are_at_least_popdemos(complete):
+    for record in (each for each in complete if each["primitive"]):
+        exact, theirs = pk.Transients(record["A"]), record["expected"]
+        assert -1e-8 < exact.max_amplification / theirs["max_amplification"]["bound"] - 1 < 1e-3
+        assert -1e-8 < 1 - exact.max_attenuation / theirs["max_attenuation"]["bound"] < 1e-3
+
+
+def test_structure_and_missing_entries(records):
+    for record in records:
+        if "A_has_NA" in record["tags"]:
+            with pytest.raises(pk.InputError, match=r"row \d+, column \d+"):
+                pk.MatrixModel(record["A"])
+            continue
+        report = pk.health_report(record["A"])
+        for flag in ("irreducible", "primitive", "ergodic"):
+            assert getattr(report, flag) == bool(record[flag]), record["id"]
+        assert not any("transposed" in warning for warning in report.warnings), record["id"]
+        assert "missing" not in repr(pk.summary(record["A"])) + repr(pk.Transients(record["A"]))
+
+
+def test_crossing_times_always_answer_and_equal_a_loop(complete):
+    for record in complete:
+        model = pk.MatrixModel(record["A"])
+        start = np.ones(len(model.stages))
+        regime = pk.PeriodicDisturbance(3, 0.2 * start)
+        for rule in ("first", "lasting"):
+            recovery = pk.recovery_time(model, 0.6 * model.matrix, 5, start, rule)
+            above, below = (
+                pk.threshold_time(model, regime, start, level * start.sum(), side, rule, warn=False)
+                for level, side in ((5, "above"), (0.2, "below"))
+            )
+            for crossing, period in (recovery, 1), (above, 3), (below, 3):
+                assert crossing.reason or crossing.step - period < crossing.time <= crossing.step
+                with contextlib.suppress(pk.UndefinedError):
+                    assert np.isfinite(crossing.sensitivity_to_entries().elasticity).all()
+            if "real_eigenvalue_le_0" in record["tags"]:
+                assert recovery.method == "interpolated", record["id"]
+            if rule == "first":
+                back = np.flatnonzero(recovery.project(60).sum(axis=1)[6:] >= start.sum()) + 6
+                assert min(recovery.step, 61) == min([*back, 61]), record["id"]
+
+
+def test_hudsonia(reference):
+    data = json.loads((reference / "stochastic.json").read_text(encoding="utf-8"))
+    weather, expected = pk.RandomEnvironment(data["matrices"]), data["log_lambda_s"]
+    growth = weather.log_growth_rate(runs=500, seed=1)
+    assert (
+        abs(growth.value - expected["precise_own_calc"]["mean"]) < 3 * growth.standard_error < 3e-4
+    )
+    assert weather.tuljapurkar() == pytest.approx(expected["tuljapurkar_population_cov_own_calc"])
+    risk = data["quasi_extinction"]
+    curve = weather.quasi_extinction(risk["n0"], 10, 50, 20_000, 1, risk["sumweight"])
+    rounded = weather.quasi_extinction(
+        risk["n0"], 10, 50, 20_000, 1, risk["sumweight"], rounded=True
+    )
+    assert_allclose(rounded["chance"], risk["cdf_t1_to_50"], atol=3 * math.sqrt(2 * 0.25 / 20_000))
+    assert_allclose(curve["chance"], rounded["chance"], atol=0.06)
+    result = pk.ltre(data["matrices"]["A85"], data["matrices"]["A87"])
+    assert_allclose(result.contributions, data["ltre"]["hudsonia"]["contributions"], atol=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore::popkit.DataWarning")
+def test_every_matrix_file(reference):
+    folder = reference / "matrix-files"
+    truth = json.loads((folder / "truth.json").read_text())
+    files = [(path, path.name.split(".")[0]) for path in folder.iterdir()]
+    assert sum(name in truth for _, name in files) == 42
+    for path, name in files:
+        if name == "comadre_with_NA":
+            with pytest.raises(pk.InputError, match=r"row 3.*column 2.*NA"):
+                pk.read_matrix(path)
+        elif name in truth:
+            assert_allclose(pk.read_matrix(path).matrix, truth[name], rtol=1e-14, err_msg=path.name)
+    flat = folder / "comadre_flattened_subset.csv"
+    with pytest.raises(pk.InputError, match=r"row 3.*column 2.*NA"):
+        pk.read_matrices(flat)
+    coral = pk.read_matrices(flat, skip_bad=True)["Paramuricea clavata"]
+    assert_allclose(coral.survival + coral.fertility, truth["comadre_colnames_only"])
+    assert coral.stages[-1] == "> 40 cm in height"
+
+
+def test_the_rivers(reference):
+    peaks = pk.read_disturbances(reference / "river" / "usgs-annual-peaks.rdb").events()
+    assert (len(peaks), peaks[:, 1].max()) == (20, pytest.approx(16_800 * 0.0283168466))
+    verde = pk.read_disturbances(reference / "river" / "verde-paulden-daily.csv")
+    floods = verde.events(5)
+    day, size = floods[floods[:, 1].argmax()]
+    assert (len(verde.days), (verde.magnitudes >= 5).sum(), len(floods)) == (19_669, 307, 83)
+    assert (str(verde.date_of(day)), round(size, 2)) == ("1993-02-20", 387.94)
+    for species in SPECIES.values():
+        population = species.simulate(floods, verde.days).population
+        assert population.min() > 0 and population.max() < 100 + 1e-6 and population.std() > 1
