@@ -11,13 +11,17 @@ import time
 
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 180_000  # milliseconds
+PATIENCE = 120_000  # milliseconds
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # nothing leaves this computer
 ]
+_SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
 _SETTINGS = {
     # Keep every cell in the page, and keep JupyterLab from asking the internet for news.
     "notebook-extension/tracker": {"windowingMode": "none"},
@@ -62,6 +66,7 @@ def jupyter_lab(home, theme="JupyterLab Light"):
         server = subprocess.Popen(
             [sys.executable, "-m", "popkit", "lab", home / "my workbook", *options],
             env=environment,
+            stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
         )
@@ -77,16 +82,11 @@ def jupyter_lab(home, theme="JupyterLab Light"):
                 page.goto(
                     f"{url}lab/tree/{name}?token={token}&reset" if name else f"{url}?token={token}"
                 )
-                page.wait_for_function(
-                    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "
-                    ""
-                    ""
-                    "'idle'"
-                )
+                page.wait_for_function(f"{_SESSION}?.session?.kernel?.status === 'idle'")
                 try:
                     yield page
                 finally:
-                    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+                    page.evaluate(f"{_SESSION}.shutdown()")
                     page.close()
 
             yield notebook
@@ -126,8 +126,11 @@ def run_all(page):
 _ARM = """image => {
     window.repainted = new Promise(done => {
         let pressed;
-        document.addEventListener('keydown', () => pressed = performance.now(), {once: true, capture: true});
-        image.addEventListener('load', () => requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed))), {once: true});
+        const press = () => pressed = performance.now();
+        const painted = () => done(performance.now() - pressed);
+        const loaded = () => requestAnimationFrame(() => setTimeout(painted));
+        document.addEventListener('keydown', press, {once: true, capture: true});
+        image.addEventListener('load', loaded, {once: true});
         setTimeout(() => done(null), 30000);
     });
 }"""

@@ -82,9 +82,7 @@ class Exercise:
         if given is None:
             return Feedback("wrong", "That gave None. Is a return, or an =, missing?")
         if isinstance(given, Result):
-            return Feedback(
-                "wrong", "That is a whole result. Take a number from it, such as .step or .value."
-            )
+            return Feedback("wrong", f"That is a whole result, not one part of it. {self.nudge}")
         wanted = self._value(self.answer())
         if not isinstance(wanted, str):
             try:
@@ -105,11 +103,15 @@ class Exercise:
         if isinstance(wanted, str) or self.trials:
             return ""
         if np.shape(given) != np.shape(wanted):
-            return f"The answer has {np.size(wanted)} number(s), in the shape {np.shape(wanted)}. "
+            if not np.ndim(wanted):
+                return "Give a single number. "
+            return f"The answer has {np.size(wanted)} numbers, in the shape {np.shape(wanted)}. "
         if self._same(given / 100, wanted):
             return "That looks like a percentage: give a share, so 0.5 for 50%. "
         if np.ndim(wanted) or math.isnan(given):
             return ""
+        if given and any(math.isclose(given, round(float(wanted), places)) for places in range(4)):
+            return "That is close, but rounded: give more digits. "
         return f"That is too {'high' if given > wanted else 'low'}. "
 
 

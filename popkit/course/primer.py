@@ -26,7 +26,8 @@ check = Checker(
         {
             "That is the transpose. Columns are 'from' and rows are 'to'.": lambda: (
                 MatrixModel(_FROG).matrix.T
-            )
+            ),
+            "Write 2% as 0.02.": lambda: [[0, 40], [2, 0.5]],
         },
     ),
     Exercise(

@@ -91,7 +91,12 @@ check = Checker(
         _crossover,
         "For each whole percentage, compare the two extinction times. Give the percentage, such "
         "as 12.",
-        {"At that rate non-breeding loss is not yet strictly sooner.": lambda: _crossover() - 1},
+        {
+            "At that rate non-breeding loss is not yet strictly sooner.": lambda: _crossover() - 1,
+            "That is the right rate as a share. Give it as a percentage.": lambda: (
+                _crossover() / 100
+            ),
+        },
         tolerance=0,
     ),
 )

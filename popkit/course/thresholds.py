@@ -1,5 +1,7 @@
 """Checks for 04_critical_thresholds."""
 
+from numpy.typing import ArrayLike
+
 from popkit.course.exercise import Checker, Exercise
 from popkit.models.management import ManagementGoal
 from popkit.models.periodic import PeriodicDisturbance
@@ -19,8 +21,8 @@ def _daily_growth() -> float:
     return PeriodicDisturbance(10, CALIBRATED_DOSE(0.7)).growth_rate(WASP)
 
 
-def _shortest_interval() -> int:
-    return ManagementGoal(WASP, CALIBRATED_DOSE, PUPAE, WASP_TARGET, SEASON).shortest_period(0.8)
+def _shortest_interval(start: ArrayLike = PUPAE) -> int:
+    return ManagementGoal(WASP, CALIBRATED_DOSE, start, WASP_TARGET, SEASON).shortest_period(0.75)
 
 
 def _sustainable_harvest() -> float:
@@ -67,7 +69,7 @@ check = Checker(
     ),
     Exercise(
         lambda: fishing(0.3, [0, 0, 1, 0]).step,
-        'Use direction="below", and spare the neonates.',
+        'Young adults are the third stage. Use direction="below", and spare the neonates.',
         {
             "That is the first dip, and the stock comes back. Use the lasting rule.": lambda: (
                 fishing(0.3, [0, 0, 1, 0], "first").step
@@ -82,7 +84,10 @@ check = Checker(
         {
             "At that interval the wasps miss the target. Try one day longer.": lambda: (
                 _shortest_interval() - 1
-            )
+            ),
+            "That starts from the stable mix. Start from 1,000 pupae.": lambda: _shortest_interval(
+                sum(PUPAE) * WASP.stable_stage
+            ),
         },
         tolerance=0,
     ),

@@ -99,7 +99,7 @@ def explore_surface() -> Explorer:
         animated=True,
         interpolation="nearest",
     )
-    best = live_line(ax, "white", "*", markersize=14, markeredgecolor=BLACK)
+    best = live_line(ax, "white", "*", markersize=14, markeredgecolor=BLACK, clip_on=False)
     label(ax, _SINCE, _FLOOD)
     figure.colorbar(image, label=_SIZE)
 
@@ -120,11 +120,12 @@ def explore_surface() -> Explorer:
         )
 
     controls: Controls = [
-        Slider("growth_rate", "Resilience r (per day)", 0.02, 0.4, 0.23, 0.01),
+        Slider("growth_rate", "Resilience r (per day)", 0.02, 0.5, 0.23, 0.01),
         Slider("susceptibility", "Susceptibility h (per m³/s)", 0, 0.06, 0.02, 0.002),
         Slider("succession_rate", "Habitat fading g (per day)", 0, 0.04, 0.01, 0.002),
     ]
     presets: Presets = {
+        "r and h both doubled": {"growth_rate": 0.46, "susceptibility": 0.04},
         "dragonfly": {"growth_rate": 0.08, "susceptibility": 0.01},
         "slow and fragile": {"growth_rate": 0.06, "susceptibility": 0.05},
     }
@@ -161,10 +162,11 @@ def explore_releases() -> Explorer:
 
     controls: Controls = [
         Slider("budget", "Budget (sum of sizes, m³/s)", 0, 1000, 400, 20),
-        Slider("count", "Releases (number)", 1, 10, 1),
+        Slider("count", "Releases (number)", 1, 10, 3),
         Slider("gap", "Gap between them (days)", 5, 19, 5),
     ]
     presets: Presets = {
+        "one big release": {"count": 1},
         "the paper's series": {"count": 10},
         "spread over the season": {"count": 10, "gap": 15},
         "no water": {"budget": 0},
@@ -337,7 +339,6 @@ def field_test_plot() -> Picture:
             "Predicted (% of maximum)",
             "Observed, ± 1.96 SE" * (rule == "unstarred"),
             f"{title}: {table[rule].sum()} of {len(table)}",
-            ylim=(-10, 110),
         )
     legend(figure)
     return Picture(

@@ -141,7 +141,7 @@ def explore_threshold(model: MatrixModel, initial: ArrayLike | None = None) -> E
         )
 
     controls: Controls = [
-        Slider("mortality", "Killed each time (share)", 0, 1, 0.1, 0.01),
+        Slider("mortality", "Killed each time (share)", 0, 1, 0.02, 0.01),
         Slider("period", "Interval (steps)", 1, 30, 5),
         Slider(
             "target", "Target (% of start)", 10, 500, 200 if view.model.growth_rate > 1 else 50, 10
@@ -215,7 +215,7 @@ def explore_river(
         means = ", ".join(
             f"{name} {run.mean():.0f}" for name, run in zip(species, runs, strict=True)
         )
-        return f"{len(events)} floods. Mean populations: {means}."
+        return f"{len(events) if scale else 0} floods. Mean populations: {means}."
 
     controls: Controls = [
         Slider(

@@ -58,10 +58,16 @@ def explore_spill() -> Explorer:
         left.set_xlim(0, ceiling(1.05 * result.step, 200))
         counts = result.project(int(left.get_xlim()[1]))
         totals = counts.sum(axis=1)
+        left.set_ylim(0, ceiling(totals[: int(result.step) + 1].max(), 800))
         total.set_data(range(len(totals)), totals)
         during.set_data(range(duration + 1), totals[: duration + 1])
         star.set_data([result.time], [FEMALES])
         survivors.set(counts[duration])
+        if totals[duration] < 1:
+            return (
+                "Less than one whale is left when the spill ends: a real herd would be gone. The "
+                f"model regrows that fraction by year {result.step}."
+            )
         return (
             f"{totals[duration]:.0f} whales when the spill ends. Back to {FEMALES} in year "
             f"{result.step}."
@@ -113,6 +119,7 @@ def explore_rescue() -> Explorer:
     ]
     presets: Presets = {
         "every calf": {"shielded": 100},
+        "every juvenile": {"stage": "juvenile", "shielded": 100},
         "every mature female": {"stage": "mature", "shielded": 100},
     }
     return Explorer(
@@ -187,10 +194,10 @@ def explore_second_spill() -> Explorer:
         )
 
     controls: Controls = [
-        Slider("gap", "Second spill begins (year)", 0, 50, 25),
+        Slider("gap", "Second spill begins (year)", 0, 60, 25),
         Slider("size", "Its severity (% of the first)", 0, 200, 100, 10),
     ]
-    presets: Presets = {"straight after": {"gap": 10}, "just before recovery": {"gap": 50}}
+    presets: Presets = {"straight after": {"gap": 10}, "just before recovery": {"gap": 60}}
     return Explorer(
         figure, update, controls, "A second spill knocks the recovering whales back.", presets
     )
@@ -215,11 +222,11 @@ def figure_2() -> Picture:
     """Elasticity to the starting mix, under two kinds of compensation."""
     figure, (left, right) = panels(2, height=3.6)
     bars(left, WHALE.stages, spill().sensitivity_to_distribution("uniform").elasticity)
-    label(left, "Elasticity of recovery time", "Stage that gains", "All others give way equally")
+    label(left, "Elasticity of recovery time", "Stage that gains", "Uniform: all others give way")
     image = matrix_map(
         right, WHALE.stages, spill().sensitivity_to_distribution("one-for-one").elasticity
     )
-    label(right, "Stage that gives way", "", "One stage gives way")
+    label(right, "Stage that gives way", "", "One-for-one")
     figure.colorbar(image, label="Elasticity")
     return Picture(
         figure, "More adults shorten recovery; swapping calves for mature females does most."
@@ -281,7 +288,8 @@ def figure_4() -> Picture:
     label(ax, "Starting number of females", _RECOVERY, ylim=(0, None))
     legend(figure)
     return Picture(
-        figure, "Mean recovery time is flat, but its interval narrows as the herd gets larger."
+        figure,
+        "The matrix model's time is flat, but its interval narrows as the herd gets larger.",
     )
 
 

@@ -58,6 +58,12 @@ class _Counts:
             line.set_data(_GENERATIONS, counts)
 
 
+def _doubling_scale(ax: Axes) -> None:
+    ax.set_yscale("log", base=2)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.minorticks_off()
+
+
 def _extinction(time: float) -> str:
     return (
         "no extinction in the run" if math.isinf(time) else f"extinct after {time:.0f} generations"
@@ -118,11 +124,8 @@ def explore_loss() -> Explorer:
     figure, axes = panels(3, width_ratios=[3, 2, 2])
     counts = _Counts(axes[0], 500)
     reproduction, survival = live_line(axes[1], GREEN), live_line(axes[2], PINK)
-    label(
-        axes[1], "Generation", "Offspring per breeder", xlim=(0, 50), yscale="log", ylim=(0.4, 16)
-    )
-    axes[1].set_yticks([0.5, 1, 2, 4, 8], ["0.5", "1", "2", "4", "8"])
-    axes[1].minorticks_off()
+    label(axes[1], "Generation", "Offspring per breeder", xlim=(0, 50), ylim=(0.4, 16))
+    _doubling_scale(axes[1])
     label(axes[2], "Generation", "Non-breeding survival", xlim=(0, 50), ylim=(0, 1))
     for ax in axes:
         ax.axvspan(0, 20, color=SHADE, label="before the loss")
@@ -131,8 +134,9 @@ def explore_loss() -> Explorer:
     def update(season: str, rate: float, strength: str) -> str:
         run = STRENGTHS[strength].simulate(HabitatLoss(season, rate))
         counts.show(run)
-        reproduction.set_data(_GENERATIONS, run.reproduction)
-        survival.set_data(_GENERATIONS, run.survival)
+        alive = run.extinction_time >= _GENERATIONS - 20
+        reproduction.set_data(_GENERATIONS[alive], run.reproduction[alive])
+        survival.set_data(_GENERATIONS[alive], run.survival[alive])
         before, after = (
             [getattr(run, name)[at : at + 2].mean() for name in ("reproduction", "survival")]
             for at in (17, 28)
@@ -227,6 +231,8 @@ def _treatments(series: int, y_label: str, compounding: bool, alt: str) -> Pictu
             title * (index < 3),
             xlim=(0, 50),
         )
+        if series == 1:
+            _doubling_scale(ax)
     reading = "compounding" if compounding else "as printed"
     legend(
         figure,

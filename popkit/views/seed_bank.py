@@ -30,9 +30,11 @@ from popkit.views.picture import Picture
 from popkit.views.style import (
     BLUE,
     GREY,
+    ORANGE,
     RED,
     SEQUENCE,
     SHADE,
+    ceiling,
     heat_map,
     label,
     legend,
@@ -94,7 +96,7 @@ def explore_years() -> Explorer:
         )
 
     presets: Presets = {
-        "long runs": {"autocorrelation": 0.8},
+        "long streaks": {"autocorrelation": 0.8},
         "nearly alternating": {"autocorrelation": -0.9},
         "impossible": {"frequency": 0.8, "autocorrelation": -0.5},
     }
@@ -109,11 +111,12 @@ def explore_years() -> Explorer:
 
 def explore_soil() -> Explorer:
     """One seed bank, by depth and through time."""
-    figure, (top, bottom) = panels(1, 2, height=4, sharex=True, height_ratios=[1, 2])
+    figure, (top, bottom) = panels(1, 2, height=4, sharex=True, height_ratios=[2, 3])
     years, edges = np.arange(61), SeedBank().edges
-    total = live_line(top)
-    reference_line(top, 50)
-    label(top, "", "Seeds", yscale="log", ylim=(1, 2e4))
+    total = live_line(top, BLUE, "-", "seeds in the bank")
+    crops = live_line(top, ORANGE, "o", "with this year's crop", markersize=3)
+    reference_line(top, 50, "quasi-extinction")
+    label(top, "", "Seeds")
     mesh = heat_map(
         bottom,
         np.arange(62) - 0.5,
@@ -133,11 +136,15 @@ def explore_soil() -> Explorer:
         frequency: float, autocorrelation: float, mean_depth: float, max_survival: float
     ) -> str:
         regime = _regime(frequency, autocorrelation, mean_depth)
-        for artist in (total, mesh, digs):
+        for artist in (total, crops, mesh, digs):
             artist.set_visible(not isinstance(regime, str))
         if isinstance(regime, str):
             return regime
-        paths = SeedBank(max_survival).simulate(regime, 60, 1, 3, paths=True, engine="numpy").paths
+        bank = SeedBank(max_survival)
+        paths = bank.simulate(regime, 60, 1, 3, paths=True, engine="numpy").paths
+        with_crop, grown = paths.seeds[0] + bank.fecundity * paths.plants[0], paths.plants[0] > 0
+        crops.set_data(years[grown], with_crop[grown])
+        top.set_ylim(0, ceiling(1.05 * with_crop.max(), 8000))
         total.set_data(years, paths.seeds[0])
         mesh.set_array(np.maximum(paths.profiles[0] / np.diff(edges), 1).T)
         dug = np.flatnonzero(paths.depths[0])

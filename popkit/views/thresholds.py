@@ -194,8 +194,8 @@ def explore_safe_region() -> Explorer:
     chosen = live_line(left, BLACK, "X", "your regime", markersize=10, clip_on=False)
     label(left, _PERIOD, _DOSE, "The safe region", xlim=(0.5, 30.5), ylim=(0, 1.02))
     panel = _SprayPanel(right)
-    right.axvspan(SEASON, 120, color=SHADE)
-    legend(figure)
+    right.axvspan(SEASON, 120, color=SHADE, label="after the season")
+    legend(figure, 4)
 
     def update(concentration: float, period: int) -> str:
         chosen.set_data([period], [concentration])
