@@ -123,14 +123,14 @@ def run_all(page):
     assert failed.all_inner_texts() == []
 
 
-_ARM = """image => {
+_ARM = """box => {
     window.repainted = new Promise(done => {
         let pressed;
         const press = () => pressed = performance.now();
         const painted = () => done(performance.now() - pressed);
         const loaded = () => requestAnimationFrame(() => setTimeout(painted));
         document.addEventListener('keydown', press, {once: true, capture: true});
-        image.addEventListener('load', loaded, {once: true});
+        box.addEventListener('load', loaded, {once: true, capture: true});
         setTimeout(() => done(null), 30000);
     });
 }"""
@@ -139,6 +139,6 @@ _ARM = """image => {
 def nudge(page, explorer, key, slider=0):
     """Press a key on a slider. Returns the milliseconds until the new picture is painted."""
     explorer.locator(".noUi-handle").nth(slider).focus()
-    explorer.locator("img").evaluate(_ARM)
+    explorer.evaluate(_ARM)
     page.keyboard.press(key)
     return page.evaluate("window.repainted")

@@ -41,6 +41,7 @@ class StudySize:
     years: int
     autocorrelations: tuple[float, ...]
     engine: str
+    threads: int | None = None
 
 
 REDUCED = StudySize(1024, 150, (-0.8, -0.6, -0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8), "numpy")
@@ -60,7 +61,8 @@ def scenario(
     """The paper's outputs for one scenario; `measures` may add "per capita" and "growth"."""
     bank = SeedBank(max_survival, fecundity)
     regime = MarkovDisturbance(frequency, autocorrelation, mean_depth)
-    simulate = partial(bank.simulate, regime, runs=size.runs, seed=seed, engine=size.engine)
+    how: dict[str, Any] = {"seed": seed, "engine": size.engine, "threads": size.threads}
+    simulate = partial(bank.simulate, regime, runs=size.runs, **how)
     run = simulate(size.years)
     early = run if size.years <= 1000 else simulate(1000)
     results = {"mean": run.mean, "median": run.median, "variance": run.variance}
@@ -73,7 +75,7 @@ def scenario(
             results[f"{rate} variance"] = variance_of(rate, recent.per_capita(rate))
     if "growth" in measures:
         years = min(size.years, 2000)
-        results["growth"] = bank.rare_growth_rate(regime, seed, years=years, engine=size.engine)
+        results["growth"] = bank.rare_growth_rate(regime, years=years, **how)
     return results
 
 
