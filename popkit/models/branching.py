@@ -5,10 +5,12 @@ Section 3.4 and the interval procedure of section 4.2 in Ackleh et al. (2019).
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from popkit.models.binomial import MOST_TABLES, Counts, tabled_binomial
 from popkit.models.checks import (
     Array,
     InputError,
@@ -25,7 +27,6 @@ from popkit.models.matrix import MatrixModel, starting_population
 from popkit.models.recovery import recovery_time
 from popkit.models.results import Interval, Result, Table
 
-Counts = NDArray[np.int64]
 _MOST_INDIVIDUALS = 1e15
 _MAX_STEPS = 100_000
 
@@ -249,11 +250,14 @@ class BranchingProcess:
         if ((survival + fertility) @ counts.max(axis=1)).max() > _MOST_INDIVIDUALS:
             raise InputError("a run passes 1e15 individuals, the limit; simulate fewer steps")
         following = np.zeros_like(counts)
+        # Only the undisturbed chances come up often enough to repay a table.
+        repeats = strength == 0 and np.count_nonzero([survival, fertility]) <= MOST_TABLES
+        binomial = partial(tabled_binomial, rng) if repeats else rng.binomial
         for source, chances in enumerate(survival.T):
             # A multinomial draw, one destination at a time, so that empty ones cost nothing.
             left, chance_left = counts[source], 1.0
             for to in np.flatnonzero(chances):
-                moved = rng.binomial(left, chances[to] / max(chance_left, chances[to]))
+                moved = binomial(left, chances[to] / max(chance_left, chances[to]))
                 following[to] += moved
                 left, chance_left = left - moved, chance_left - chances[to]
         if self.births == "poisson":
@@ -261,5 +265,5 @@ class BranchingProcess:
             following[born] += rng.poisson(fertility[born] @ counts)
         else:
             for to, source in np.argwhere(fertility):
-                following[to] += rng.binomial(counts[source], fertility[to, source])
+                following[to] += binomial(counts[source], fertility[to, source])
         return following

@@ -63,13 +63,13 @@ def scenario(
     regime = MarkovDisturbance(frequency, autocorrelation, mean_depth)
     how: dict[str, Any] = {"seed": seed, "engine": size.engine, "threads": size.threads}
     simulate = partial(bank.simulate, regime, runs=size.runs, **how)
-    run = simulate(size.years)
-    early = run if size.years <= 1000 else simulate(1000)
+    run = simulate(years=size.years)
+    early = run if size.years <= 1000 else simulate(years=1000)
     results = {"mean": run.mean, "median": run.median, "variance": run.variance}
     results["risk"] = early.quasi_extinction()
     if "per capita" in measures:
         # A doomed population underflows in 10,000 years, but its depth profile settles in 100.
-        recent = run if size.years <= 300 else simulate(300)
+        recent = run if size.years <= 300 else simulate(years=300)
         for rate in PER_CAPITA:
             results[rate] = Estimate.of_mean(rate, recent.per_capita(rate))
             results[f"{rate} variance"] = variance_of(rate, recent.per_capita(rate))

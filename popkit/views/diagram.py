@@ -33,7 +33,8 @@ def life_cycle(model: MatrixModel) -> Picture:
     for layer, (matrix, colour, dashes, name) in enumerate(kinds):
         ax.plot([], [], dashes, color=colour, label=name)
         for to, source in np.argwhere(matrix):
-            text = f"{matrix[to, source]:.3g}" if numbered else ""
+            entry = matrix[to, source]
+            text = f"{entry:.{3 + (entry >= 1)}g}" if numbered else ""
             shared = layer * bool(kinds[0][0][to, source])
             _arrow(ax, source, to, shared, colour, dashes, text)
     for place, stage in enumerate(model.stages):
@@ -60,7 +61,7 @@ def _arrow(ax: Axes, source: int, to: int, layer: int, colour: str, dashes: str,
         points = [(x, 0) for x in np.linspace(source + _RADIUS, to - _RADIUS, 4)]
     else:
         side, lean = -np.sign(jump), np.sign(jump) * 0.14
-        lift = side * (0.3 + 0.3 * (abs(jump) - 1) ** 0.6 + 0.2 * (abs(jump) > 1) + 0.2 * layer)
+        lift = side * (0.3 + 0.42 * (abs(jump) - 1) ** 0.85 + 0.08 * (abs(jump) > 1) + 0.2 * layer)
         ends = (source + lean, side * 0.1), (to - lean, side * 0.1)
         points = [ends[0], (source + 2.5 * lean, lift), (to - 2.5 * lean, lift), ends[1]]
     path = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])

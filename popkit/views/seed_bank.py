@@ -115,7 +115,6 @@ def explore_soil() -> Explorer:
     years, edges = np.arange(61), SeedBank().edges
     total = live_line(top, BLUE, "-", "seeds in the bank")
     crops = live_line(top, ORANGE, "o", "with this year's crop", markersize=3)
-    reference_line(top, 50, "quasi-extinction")
     label(top, "", "Seeds")
     mesh = heat_map(
         bottom,

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 import popkit as pk
+from popkit.models.binomial import _tables
 from popkit.papers.floods import MAYFLY
 from popkit.papers.recovery import FEMALES, WHALE
 from tests.benchmarks.timing import comparison, costlier, faster, side_by_side
@@ -41,6 +42,7 @@ def branching():
     process, finals = pk.BranchingProcess(WHALE, WHALE, 0, start, "poisson"), {}
 
     def ours():
+        _tables.cache_clear()  # so that making the tables is timed too
         finals["popkit"] = process.simulate(100, runs=1000, seed=1)[:, -1].sum(axis=1)
 
     def baseline():
