@@ -36,6 +36,7 @@ def test_a_lesson_runs_and_its_sliders_move_its_pictures(notebook, path):
         )
         for explorer in explorers.all():
             picture = explorer.locator("img")
+            expect(picture).to_be_attached()
             picture.scroll_into_view_if_needed()
             before = picture.screenshot()
             assert nudge(page, explorer, "ArrowRight") is not None

@@ -108,8 +108,13 @@ class Explorer(Picture):
         self._limits: object = None
         self._busy = False
 
+        # An Image has no alt text, and a tooltip stops it from showing in JupyterLab at all. So the
+        # description goes in a box of no size, which screen readers still read.
+        described = widgets.HTML(
+            plain_html(alt), layout={"height": "0", "margin": "0", "overflow": "hidden"}
+        )
         self._image = widgets.Image(
-            format="png", tooltip=alt, layout={"max_width": "100%", "width": f"{100 * WIDTH:.0f}px"}
+            format="png", layout={"max_width": "100%", "width": f"{100 * WIDTH:.0f}px"}
         )
         self._status = widgets.HTML(
             layout={"min_height": "1.6em", "max_width": f"{100 * WIDTH:.0f}px"}
@@ -128,7 +133,7 @@ class Explorer(Picture):
         bar = widgets.Box(
             row, layout={"flex_flow": "row wrap", "max_width": f"{100 * WIDTH:.0f}px"}
         )
-        self.widget = widgets.VBox([bar, self._image, self._status])
+        self.widget = widgets.VBox([bar, described, self._image, self._status])
         self.widget.add_class("popkit-explorer")
         self._refresh()
 
