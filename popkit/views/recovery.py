@@ -38,7 +38,7 @@ STARTS = {"stable mix": WHALE.stable_stage} | {
     f"all {stage}": row for stage, row in zip(WHALE.stages, np.eye(5), strict=True)
 }
 _YEARS, _WHALES, _RECOVERY = "Years since the spill", "Female whales", "Recovery time (years)"
-_SEVERITY = Slider("severity", "Severity ε (share of survival lost)", 0, 0.2, 0.05, 0.005)
+_SEVERITY = Slider("severity", "Severity ε (survival lost)", 0, 0.2, 0.05, 0.005)
 _DURATION = Slider("duration", "Duration (years)", 0, 30, 10)
 
 

@@ -104,7 +104,7 @@ def explore_crowding() -> Explorer:
             else f"The counts repeat every {length} generations."
         )
 
-    controls: Controls = [Slider("rate", "Breeding growth rate (per season)", 0.5, 3.8, 1.3, 0.05)]
+    controls: Controls = [Slider("rate", "Breeding rate (per season)", 0.5, 3.8, 1.3, 0.05)]
     presets: Presets = {
         "moderate": {"rate": 2},
         "strong": {"rate": 2.65},

@@ -118,7 +118,7 @@ def explore_spraying() -> Explorer:
         return panel.show(spraying(concentration, period, WASP_START * WASP_MIXES[start], delay))
 
     controls: Controls = [
-        Slider("concentration", "Concentration ε (share of aphids)", 0, 1, 0.9, 0.05),
+        Slider("concentration", "Concentration ε (0 to 1)", 0, 1, 0.9, 0.05),
         Slider("period", "Interval k (days)", 1, 30, 14),
         Slider("delay", "First spray on (day)", 0, 20, 0),
         Choice("start", "1,000 wasps start as", list(WASP_MIXES)),
@@ -203,7 +203,7 @@ def explore_safe_region() -> Explorer:
         return f"{panel.show(spraying(concentration, period))} Safe up to ε = {limit:.2f}."
 
     controls: Controls = [
-        Slider("concentration", "Concentration ε (share of aphids)", 0, 1, 0.6, 0.01),
+        Slider("concentration", "Concentration ε (0 to 1)", 0, 1, 0.6, 0.01),
         Slider("period", "Interval k (days)", 1, 30, 7),
     ]
     presets: Presets = {
