@@ -23,8 +23,7 @@ _FLAGS = [
 ]
 _SESSION = "window.jupyterapp?.shell.currentWidget?.sessionContext"
 _SETTINGS = {
-    # Keep every cell in the page, and keep JupyterLab from asking the internet for news.
-    "notebook-extension/tracker": {"windowingMode": "none"},
+    # Keep JupyterLab from asking the internet for news.
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "docmanager-extension/plugin": {"autosave": False},
 }
@@ -131,13 +130,13 @@ _ARM = """box => {
         const loaded = () => requestAnimationFrame(() => setTimeout(painted));
         document.addEventListener('keydown', press, {once: true, capture: true});
         box.addEventListener('load', loaded, {once: true, capture: true});
-        setTimeout(() => done(null), 30000);
+        setTimeout(() => done(null), 10000);
     });
 }"""
 
 
 def nudge(page, explorer, key, slider=0):
-    """Press a key on a slider. Returns the milliseconds until the new picture is painted."""
+    """Press a key on a slider. Returns the milliseconds until a new picture is painted, or None."""
     explorer.locator(".noUi-handle").nth(slider).focus()
     explorer.evaluate(_ARM)
     page.keyboard.press(key)

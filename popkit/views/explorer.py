@@ -20,6 +20,7 @@ from popkit.views.picture import Bundle, Picture
 from popkit.views.style import WIDTH
 
 _NO_PRESET = "choose an example…"
+_MOST_BACKGROUNDS = 12  # about 1 MB each
 
 
 def _looks() -> dict[str, Any]:
@@ -84,7 +85,7 @@ class Explorer(Picture):
     ----------
     figure : Figure
         Artists made with `animated=True` are redrawn on each change. Everything else is drawn
-        once, and again only if an axis limit moves.
+        once for each set of axis limits.
     update : function
         Takes each control's value by name, moves the animated artists, and returns the readout.
     presets : dict, optional
@@ -105,7 +106,7 @@ class Explorer(Picture):
         self.controls = {control.name: control.build() for control in controls}
         self._defaults = self.values
         self._canvas = FigureCanvasAgg(figure)
-        self._limits: object = None
+        self._backgrounds: dict[object, Any] = {}
         self._busy = False
 
         # An Image has no alt text, and a tooltip stops it from showing in JupyterLab at all. So the
@@ -188,13 +189,15 @@ class Explorer(Picture):
 
     def _paint(self) -> bytes:
         canvas, axes = self._canvas, self.figure.axes
-        limits = [(ax.get_xlim(), ax.get_ylim()) for ax in axes]
-        if limits != self._limits:
+        limits = tuple((ax.get_xlim(), ax.get_ylim()) for ax in axes)
+        if limits not in self._backgrounds:
+            if len(self._backgrounds) == _MOST_BACKGROUNDS:
+                self._backgrounds.clear()
             canvas.draw()
-            self._limits, self._background = limits, canvas.copy_from_bbox(self.figure.bbox)
+            self._backgrounds[limits] = canvas.copy_from_bbox(self.figure.bbox)
             # The first layout stays, so that panels do not jump while a slider is dragged.
             self.figure.set_layout_engine("none")
-        canvas.restore_region(self._background)
+        canvas.restore_region(self._backgrounds[limits])
         for ax in axes:
             for artist in sorted(ax.get_children(), key=lambda each: each.get_zorder()):
                 if artist.get_animated():

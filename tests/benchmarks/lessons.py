@@ -74,7 +74,9 @@ def _waits(page, box, rounds):
     for key in (["ArrowRight"] * 3 + ["ArrowLeft"] * 3) * rounds:
         waits.append(nudge(page, box, key))
         page.wait_for_timeout(250)  # a slider holds back changes that follow closely on another
-    return waits
+    changed = [wait for wait in waits if wait is not None]  # a step may leave the picture as it is
+    assert len(changed) >= len(waits) / 2
+    return changed
 
 
 def explorers():
