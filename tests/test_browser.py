@@ -61,12 +61,14 @@ def upload_a_matrix(page):
     names = ["<b>x</b>", "$a_{", "=1+1", "$x$"]
     rows = [",".join(names), "0,0,0,9", "0.5,0,0,0", "0,0.5,0,0", "0,0,0.5,0.2"]
     picker = page.locator(".popkit-picker").first
-    with page.expect_file_chooser() as chooser:
-        picker.locator(".widget-upload").click()
-    chooser.value.set_files(
-        {"name": "mine.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}
-    )
-    expect(picker).to_contain_text("Read mine.csv", timeout=PATIENCE)
+    for content, answer in (
+        (b"0" * 21_000_000, "larger than 20 MB"),
+        ("\n".join(rows).encode(), "Read mine.csv"),
+    ):
+        with page.expect_file_chooser() as chooser:
+            picker.locator(".widget-upload").click()
+        chooser.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": content})
+        expect(picker).to_contain_text(answer, timeout=PATIENCE)
     expect(picker.locator("th")).to_have_text(["to ↓  from →", *names])
     # The cells below now work on the upload.
     cell = page.locator(".jp-CodeCell", has_text="NEWBORN = None")

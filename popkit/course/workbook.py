@@ -12,6 +12,8 @@ from popkit.models.checks import InputError
 from popkit.readers.saving import write_file
 
 FIRST_NOTEBOOK = "00_start_here.ipynb"
+#: By default JupyterLab drops a widget's upload over 10 MB without a word, so no reader sees it.
+_BIG_UPLOADS = "--ServerApp.tornado_settings={'websocket_max_message_size': 1000000000}"
 
 
 def workbook_folder() -> Path:
@@ -50,7 +52,7 @@ def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], lis
 def open_lab(folder: Path, arguments: Sequence[str] = ()) -> int:
     """Run JupyterLab in `folder` until the user stops it, and return its exit status."""
     start = f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}"
-    command = [sys.executable, "-m", "jupyterlab", start, *arguments]
+    command = [sys.executable, "-m", "jupyterlab", start, _BIG_UPLOADS, *arguments]
     if os.name == "posix":  # become JupyterLab, so that Ctrl-C and kill reach it directly
         sys.stdout.flush()
         os.chdir(folder)

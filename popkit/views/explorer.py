@@ -121,7 +121,7 @@ class Explorer(Picture):
             layout={"min_height": "1.6em", "max_width": f"{100 * WIDTH:.0f}px"}
         )
         self._preset = widgets.Dropdown(
-            description="Examples", options=[_NO_PRESET, *self.presets], **_looks()
+            description="Examples", options=[_NO_PRESET, *self.presets], layout={"width": "316px"}
         )
         self._reset = widgets.ToggleButton(
             description="Reset", icon="undo", layout={"width": "90px"}
@@ -130,7 +130,8 @@ class Explorer(Picture):
             control.observe(self._on_control, "value")
         self._preset.observe(self._on_preset, "value")
         self._reset.observe(self._on_reset, "value")
-        row = [*self.controls.values(), *[self._preset] * bool(self.presets), self._reset]
+        buttons = widgets.HBox([*[self._preset] * bool(self.presets), self._reset])
+        row = [*self.controls.values(), buttons]
         bar = widgets.Box(
             row, layout={"flex_flow": "row wrap", "max_width": f"{100 * WIDTH:.0f}px"}
         )

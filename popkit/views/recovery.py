@@ -48,14 +48,14 @@ def explore_spill() -> Explorer:
     total, star = live_line(left, linewidth=2), live_line(left, RED, "*", "recovery", markersize=13)
     during = live_line(left, ORANGE, "-", "while the oil acts", linewidth=4)
     reference_line(left, FEMALES, "starting size")
-    label(left, _YEARS, _WHALES, xlim=(0, 200), ylim=(0, 800))
+    label(left, _YEARS, _WHALES)
     survivors = LiveBars(right, WHALE.stages)
     label(right, _WHALES, "", "When the spill ends", xlim=(0, 400))
     legend(figure)
 
     def update(severity: float, duration: int, start: str) -> str:
         result = spill(severity, duration, FEMALES * STARTS[start])
-        left.set_xlim(0, ceiling(1.05 * result.step, 200))
+        left.set_xlim(0, ceiling(1.05 * result.step, 140))
         counts = result.project(int(left.get_xlim()[1]))
         totals = counts.sum(axis=1)
         left.set_ylim(0, ceiling(totals[: int(result.step) + 1].max(), 800))

@@ -345,7 +345,7 @@ def figure_4(size: StudySize = REDUCED) -> Picture:
 
 def figure_5(size: StudySize = REDUCED) -> Picture:
     """Quasi-extinction against r."""
-    figure, axes = panels(2, 2, height=5.2, sharex=True)
+    figure, axes = panels(2, 2, height=5.8, sharex=True)
     cases = [(s, c) for c in FECUNDITIES for s in SURVIVALS]
     for index, (ax, (s, c)) in enumerate(zip(axes, cases, strict=True)):
         _against_r(ax, size, "risk", max_survival=s, fecundity=c)

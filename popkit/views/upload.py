@@ -49,6 +49,7 @@ class DataPicker(Generic[Data]):
             **wide,
         )
         self._status, self._preview = widgets.HTML(), widgets.HTML()
+        self._preview.layout.max_height, self._preview.layout.overflow = "300px", "auto"
         self._preview.add_class("jp-RenderedHTMLCommon")
         for control in (self.upload, self.paste, self.path):
             control.observe(self._on_change, "value")

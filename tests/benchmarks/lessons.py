@@ -28,7 +28,7 @@ from popkit.papers.recovery import FEMALES, WHALE, spill
 @interact(severity=(0, 0.2, 0.005))
 def draw(severity=0.05):
     result = spill(severity, 10)
-    counts = result.project(200)
+    counts = result.project(140)
     totals = counts.sum(axis=1)
     figure, (left, right) = plt.subplots(
         1, 2, figsize=(8.4, 3.3), width_ratios=[2, 1], layout="constrained"
@@ -37,7 +37,7 @@ def draw(severity=0.05):
     left.plot([result.time], [FEMALES], "*", markersize=13, label="recovery")
     left.plot(totals[:11], linewidth=4, label="while the oil acts")
     left.axhline(FEMALES, linestyle=":", label="starting size")
-    left.set(xlabel="Years since the spill", ylabel="Female whales", xlim=(0, 200), ylim=(0, 800))
+    left.set(xlabel="Years since the spill", ylabel="Female whales", xlim=(0, 140), ylim=(0, 800))
     right.barh(WHALE.stages, counts[10])
     right.set(xlabel="Female whales", title="When the spill ends", xlim=(0, 400))
     figure.legend(loc="outside lower center", ncols=3)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import popkit as pk
-from popkit.papers.seasons import MODERATE, STRONG, WEAK, extinction_times
+from popkit.papers.seasons import EXPERIMENTAL, MODERATE, STRONG, WEAK, extinction_times
 
 SEASONS = ["breeding", "nonbreeding"]
 
@@ -39,6 +39,12 @@ def test_it_follows_the_printed_equations(rate, loss, season, compounding, start
         assert run.breeding[generation - 1] == pytest.approx(n, rel=1e-7, abs=1e-12)
     assert_allclose(run.survival * run.nonbreeding, run.breeding, atol=1e-12)
     assert_allclose((run.reproduction * run.breeding)[:-1], run.nonbreeding[1:], atol=1e-12)
+
+
+@pytest.mark.parametrize("flies", [WEAK, MODERATE, STRONG], ids=["weak", "moderate", "strong"])
+def test_each_strength_scales_both_laboratory_rates_together(flies):
+    scaled = EXPERIMENTAL.nonbreeding_rate * flies.breeding_rate / EXPERIMENTAL.breeding_rate
+    assert flies.nonbreeding_rate == pytest.approx(scaled, abs=0.002)
 
 
 def test_extinction_times_equal_an_independent_implementation():
