@@ -1,6 +1,7 @@
 import _thread
 import multiprocessing
 import os
+import signal
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -87,7 +88,10 @@ def test_an_interrupt_keeps_the_finished_rows():
 @pytest.mark.skipif(
     threading.current_thread() is not threading.main_thread(), reason="needs the main thread"
 )
-def test_an_interrupt_cancels_what_an_executor_has_not_started():
+def test_an_interrupt_cancels_what_an_executor_has_not_started(request):
+    # A shell starts background jobs with interrupts ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     release, started = threading.Event(), []
 
     def stops(x):

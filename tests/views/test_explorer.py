@@ -46,7 +46,7 @@ def test_blitting_paints_what_a_full_redraw_would(explorer):
 
 
 def test_presets_and_reset(explorer):
-    *_, presets, reset = explorer.widget.children[0].children
+    presets, reset = explorer.widget.children[0].children[-1].children
     explorer.controls["width"].value = "wide"
     presets.value = "tall"
     assert explorer.values == {"height": 9, "width": "narrow"}
