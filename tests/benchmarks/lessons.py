@@ -66,17 +66,21 @@ def notebooks():
     return Table("Notebooks on one core: the targets are 60 s, 700 MB and 2 MB", header, rows)
 
 
-def _waits(page, box, rounds):
-    """Milliseconds from key press to painted frame: three steps one way, three back, and again."""
-    box.scroll_into_view_if_needed()
-    page.wait_for_timeout(500)
-    waits = []
-    for key in (["ArrowRight"] * 3 + ["ArrowLeft"] * 3) * rounds:
-        waits.append(nudge(page, box, key))
-        page.wait_for_timeout(250)  # a slider holds back changes that follow closely on another
-    changed = [wait for wait in waits if wait is not None]  # a step may leave the picture as it is
-    assert len(changed) >= len(waits) / 2
-    return changed
+def _median_waits(page, boxes):
+    """For each box, the milliseconds from key press to painted frame, over 30 presses.
+
+    The boxes take turns, so that a slow spell of the computer does not fall on one alone.
+    """
+    waits = [[] for _ in boxes]
+    for box, each in list(zip(boxes, waits, strict=True)) * 5:
+        box.scroll_into_view_if_needed()
+        page.wait_for_timeout(500)
+        for key in ["ArrowRight"] * 3 + ["ArrowLeft"] * 3:
+            if wait := nudge(page, box, key):  # a step may leave the picture as it is
+                each.append(wait)
+            page.wait_for_timeout(250)  # a slider holds back a change that comes sooner
+    assert min(map(len, waits)) >= 15
+    return [statistics.median(each) for each in waits]
 
 
 def explorers():
@@ -89,8 +93,7 @@ def explorers():
                 run_all(page)
                 boxes = page.locator(".popkit-explorer")
                 expect(boxes).to_have_count(len(names), timeout=PATIENCE)
-                for name, box in zip(names, boxes.all(), strict=True):
-                    wait = statistics.median(_waits(page, box, 3))
+                for name, wait in zip(names, _median_waits(page, boxes.all()), strict=True):
                     target = 400 if name in MONTE_CARLO else 120
                     rows.append((path.stem, name, round(wait), target, wait < target))
     header = ["notebook", "explorer", "median ms", "target ms", "met"]
@@ -106,10 +109,7 @@ def interact():
         nbformat.write(both, Path(home) / "my workbook" / "both.ipynb")
         with notebook("both.ipynb") as page:
             run_all(page)
-            boxes, waits = (".popkit-explorer", ".widget-interact"), ([], [])
-            for _ in range(5):
-                for box, each in zip(boxes, waits, strict=True):
-                    each += _waits(page, page.locator(box), 1)
-    ours, theirs = (statistics.median(each) / 1000 for each in waits)
-    row = faster("key press to painted picture", ours, theirs, 3)
+            boxes = [page.locator(".popkit-explorer"), page.locator(".widget-interact")]
+            ours, theirs = _median_waits(page, boxes)
+    row = faster("key press to painted picture", ours / 1000, theirs / 1000, 3)
     return comparison("A slider update, against plain interact", [row])
