@@ -36,11 +36,11 @@ def test_in_plots(tmp_path):
 
 def test_in_spreadsheets(tmp_path):
     sheet = openpyxl.load_workbook(pk.save_table(MODEL, tmp_path / "m.xlsx")).active
-    assert [(cell.value, cell.data_type) for cell in sheet[1][1:]] == [
+    assert [(cell.value, cell.data_type) for cell in sheet[2][1:]] == [
         (name, "s") for name in NAMES
     ]
     with pk.save_table(MODEL, tmp_path / "m.csv").open(encoding="utf-8-sig") as file:
-        assert next(csv.reader(file))[3] == "'=1+1"
+        assert list(csv.reader(file))[1][3] == "'=1+1"
     for name in ("m.xlsx", "m.csv"):
         again = pk.read_matrix(tmp_path / name)
         assert (again.stages, again.matrix.tolist()) == (NAMES, MODEL.matrix.tolist())
@@ -57,3 +57,11 @@ def test_saving_never_overwrites_unasked(tmp_path):
         assert picture.save(tmp_path / "new" / name).read_bytes().startswith(start)
     with pytest.raises(pk.InputError, match="'.png', '.svg', '.pdf'"):
         picture.save(tmp_path / "a.doc")
+
+
+@pytest.mark.parametrize("name", ["m.csv", "m.xlsx"])
+def test_a_saved_model_still_knows_its_births(tmp_path, name):
+    model = MODEL.split(NAMES[0])
+    again = pk.read_matrix(pk.save_table(model, tmp_path / name))
+    assert again.stages == NAMES and again.fertility.any()
+    assert (again.survival == model.survival).all() and (again.fertility == model.fertility).all()

@@ -38,7 +38,7 @@ def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], lis
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder to copy the workbook into")
     master, written, kept = workbook_folder(), [], []
-    for source in sorted([*master.glob("[0-9][0-9]_*.ipynb"), *master.glob("data/[!.]*.*")]):
+    for source in sorted([*master.glob("[!.]*.ipynb"), *master.glob("data/[!.]*.*")]):
         target, content = folder / source.relative_to(master), source.read_bytes()
         if source.suffix == ".ipynb" and not solutions:
             content = without_solutions(content)

@@ -22,6 +22,7 @@ from popkit.models.thresholds import threshold_time
 
 #: Intensities are found to 2⁻¹⁴, and rounded towards safety.
 _HALVINGS = 14
+_BLANK = "Blank: missed even at intensity 0, or at that period no census shows success in time."
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,4 +102,5 @@ class ManagementGoal:
     def safe_region(self, periods: Iterable[int]) -> Table:
         """The strongest safe intensity at each period; None where not even 0 is safe."""
         rows = [(period, self._strongest(period)) for period in periods]
-        return Table("The edge of the safe region", ["period", "strongest intensity"], rows)
+        note = _BLANK if any(most is None for _, most in rows) else ""
+        return Table("The edge of the safe region", ["period", "strongest intensity"], rows, note)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,8 +29,31 @@ MAX_STAGES = 500
 SHARE = "write 90% as 0.9"
 
 
+def _labels(values: object, axis: str) -> list[str]:
+    """The names along one axis of a pandas object; none for anything else, or for numbering."""
+    found = getattr(values, axis, ())
+    return list(found) if np.iterable(found) and all(isinstance(x, str) for x in found) else []
+
+
+def stage_vector(name: str, values: ArrayLike, model: "MatrixModel", **limits: Any) -> Array:
+    """One number for each stage. A pandas Series that names the stages is read by name."""
+    vector, names = (
+        require_vector(name, values, len(model.stages), **limits),
+        _labels(values, "index"),
+    )
+    if sorted(names) == sorted(model.stages):
+        return frozen(vector[[names.index(stage) for stage in model.stages]])
+    return vector
+
+
 def _square(name: str, values: ArrayLike, size: int | None = None) -> Array:
     matrix = require_array(name, values)
+    rows, columns = _labels(values, "index"), _labels(values, "columns")
+    if rows != columns and sorted(rows) == sorted(columns):
+        raise InputError(
+            f"{name} has its rows in the order {rows}, but its columns in the order {columns}; "
+            "line them up with frame.loc[frame.columns]"
+        )
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise InputError(
             f"{name} must be square, with a row and a column for each stage; "
@@ -71,6 +95,8 @@ class MatrixModel(Result):
 
     def __init__(self, matrix: ArrayLike, stages: Sequence[str] | None = None) -> None:
         checked = _square("matrix", matrix)
+        if stages is None:
+            stages = _labels(matrix, "columns") or None
         settle(self, matrix=checked, stages=_stage_names(stages, len(checked)))
 
     @classmethod
@@ -167,7 +193,7 @@ class MatrixModel(Result):
         If newborns themselves breed, or older stages shrink back into a newborn stage, this rule
         is wrong for your species: use `from_parts`.
         """
-        names = [newborn] if isinstance(newborn, str) else list(newborn)
+        names = list(newborn) if np.ndim(newborn) else [newborn]
         for name in names:
             require_choice("newborn", name, self.stages)
         young = np.isin(self.stages, names)
@@ -261,7 +287,7 @@ class MatrixModel(Result):
     def project(self, initial: ArrayLike, steps: int) -> Array:
         """The number in each stage at steps 0 to `steps`: shape (steps + 1, stages)."""
         count = require_whole("steps", steps, 0, 10**6)
-        return project(require_vector("initial", initial, len(self.stages)), [self.matrix] * count)
+        return project(stage_vector("initial", initial, self), [self.matrix] * count)
 
     def _table(self) -> Table:
         table = Table.of_matrix("Projection matrix", self.stages, self.matrix)
@@ -315,14 +341,14 @@ def per_stage(name: str, shares: ArrayLike, model: MatrixModel) -> Array:
     """A share from 0 to 1 for each stage; one number stands for all of them."""
     if np.isscalar(shares):
         return np.full(len(model.stages), require_between(name, shares, 0, 1, SHARE))
-    return require_vector(name, shares, len(model.stages), high=1, hint=SHARE)
+    return stage_vector(name, shares, model, high=1, hint=SHARE)
 
 
 def starting_population(model: MatrixModel, initial: ArrayLike | None) -> Array:
     """Check `initial`, for which None means one individual spread over the stable stage mix."""
     if initial is None:
         return model.stable_stage
-    start = require_vector("initial", initial, len(model.stages))
+    start = stage_vector("initial", initial, model)
     if not start.any():
         raise InputError("initial is 0 in every stage; give a population to start from")
     return start

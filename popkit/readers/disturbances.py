@@ -113,8 +113,10 @@ def read_disturbances(
     days, start = _days(table, date, day_first, date_format)
     pattern = _MAGNITUDE if table.matches(_MAGNITUDE) else "value"
     column = table.find(pattern, magnitude, "magnitude", spare=True)
-    for site in table.matches(r"(site|station|monitoring location)( no| number| id)?|gauge"):
-        if len(sites := {row[site] for row in table.rows} - {""}) > 1:
+    for site in table.matches(
+        r"(site|station|monitoring location)( no| number| id| name)?|gauge|river|stream"
+    ):
+        if site != column and len(sites := {row[site] for row in table.rows} - {""}) > 1:
             raise table.sheet.error(f"it mixes sites {sorted(sites)[:5]}; keep one in a file")
     (sizes,) = table.numbers(column, gaps=_GAUGE_GAPS)
     sizes = sizes * _CUBIC_METRES[_unit(table, column, unit)]

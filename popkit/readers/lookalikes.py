@@ -22,7 +22,7 @@ _IN_HEADER = {
     ("from", "to"): (
         "this lists one transition on each row; pivot it to a square, with 'from' as its columns"
     ),
-    (r"survival( \w+)?|survivorship|[lsp] ?x", r"(fecundity|fertility)( \w+)?|[mfb] ?x"): (
+    (r"survival( \w+)?|survivorship|[lsp] ?x", r"(fecundity|fertility|births)( \w+)?|[mfb] ?x"): (
         "this is a table of vital rates, not a matrix; pass its columns to MatrixModel.leslie or "
         "MatrixModel.from_rates"
     ),

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from popkit.models.checks import InputError, require_choice, require_type
+from popkit.models.matrix import MatrixModel
 from popkit.models.results import Result, format_value
 
 _MAX_XLSX_ROWS = 1_048_576
@@ -49,10 +50,21 @@ def save_table(result: Result, path: str | os.PathLike[str], overwrite: bool = F
     popkit's readers take it off again.
     """
     require_type("result", result, Result)
-    table = result._table()
-    rows = [[_plain(cell) for cell in row] for row in [table.header, *table.rows]]
+    rows = [[_plain(cell) for cell in row] for row in _rows(result)]
     as_csv = file_kind(path, [".csv", ".xlsx"]) == ".csv"
     return write_file(path, _csv(rows) if as_csv else _xlsx(rows), overwrite)
+
+
+def _rows(result: Result) -> list[Sequence[Any]]:
+    if not (isinstance(result, MatrixModel) and result.has_parts):
+        table = result._table()
+        return [table.header, *table.rows]
+    # Titled blocks, which read_matrix puts together again with the births still known.
+    parts = {"matU": result.survival, "matF": result.fertility, "matC": result.clonal}
+    rows: list[Sequence[Any]] = []
+    for title, matrix in parts.items():
+        rows += [[title], *_rows(MatrixModel(matrix, result.stages)), []]
+    return rows
 
 
 def _plain(cell: Any) -> str | float | None:

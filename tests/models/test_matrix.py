@@ -2,6 +2,7 @@ import dataclasses
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given
 from numpy.testing import assert_allclose
@@ -118,3 +119,15 @@ def test_models_are_immutable():
 def test_bad_input_is_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def test_pandas_labels_are_not_ignored():
+    frame = pd.DataFrame([[0, 0.8], [0.3, 0.8]], index=["y", "a"], columns=["y", "a"])
+    model = pk.MatrixModel(frame).split("y")
+    assert model.stages == ("y", "a")
+    assert model.project(pd.Series({"a": 10, "y": 0}), 1).tolist() == [[0, 10], [8, 8]]
+    assert model.with_mortality(pd.Series({"a": 0.5, "y": 0})).matrix[1].tolist() == [0.3, 0.4]
+    with pytest.raises(pk.InputError, match="line them up"):
+        pk.MatrixModel(frame.loc[["a", "y"]])
+    with pytest.raises(pk.InputError, match="newborn"):
+        model.split(0)

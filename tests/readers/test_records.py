@@ -74,6 +74,8 @@ def test_a_usgs_daily_download():
     assert_allclose(record.events(5), [[1, 14.1584233], [4, 19.8217926]])  # the gap ends a spell
     with pytest.raises(pk.InputError, match="mixes sites"):
         pk.read_disturbances(text.replace("0950", "0951", 1))
+    with pytest.raises(pk.InputError, match="mixes sites"):
+        pk.read_disturbances("river,date,flow_cms\nA,2001-01-01,10\nB,2001-03-01,20\n")
 
 
 def test_lists_of_events_and_options():
