@@ -142,7 +142,7 @@ def test_derivatives_equal_finite_differences(matrix, strength):
         "one-for-one": ((0, 1), first - second),
     }
     for compensation, (place, move) in moves.items():
-        expected = slope(lambda h, move=move: solve(start=start + h * move).time, 1e-8)
+        expected = slope(lambda h, move=move: solve(start=start + h * move).time)
         assert crossing.sensitivity_to_distribution(compensation).sensitivity[
             place
         ] == pytest.approx(expected, rel=1e-4)
