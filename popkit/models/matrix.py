@@ -37,10 +37,8 @@ def _labels(values: object, axis: str) -> list[str]:
 
 def stage_vector(name: str, values: ArrayLike, model: "MatrixModel", **limits: Any) -> Array:
     """One number for each stage. A pandas Series that names the stages is read by name."""
-    vector, names = (
-        require_vector(name, values, len(model.stages), **limits),
-        _labels(values, "index"),
-    )
+    vector = require_vector(name, values, len(model.stages), **limits)
+    names = _labels(values, "index")
     if sorted(names) == sorted(model.stages):
         return frozen(vector[[names.index(stage) for stage in model.stages]])
     return vector
@@ -193,7 +191,7 @@ class MatrixModel(Result):
         If newborns themselves breed, or older stages shrink back into a newborn stage, this rule
         is wrong for your species: use `from_parts`.
         """
-        names = list(newborn) if np.ndim(newborn) else [newborn]
+        names = [newborn] if isinstance(newborn, str) or not np.iterable(newborn) else list(newborn)
         for name in names:
             require_choice("newborn", name, self.stages)
         young = np.isin(self.stages, names)

@@ -28,6 +28,7 @@ from popkit.views.style import (
     label,
     legend,
     live_line,
+    log_scale,
     matrix_map,
     panels,
     plain,
@@ -51,9 +52,8 @@ class _CrossingView:
         self._total = live_line(self._left, BLUE, "-", "population")
         self._target = live_line(self._left, GREY, ":", "target")
         self._star = live_line(self._left, RED, "*", "time reached", markersize=13)
-        label(self._left, "Steps", "Population (% of start)", yscale="log", ylim=(1, 1e4))
-        self._left.yaxis.set_major_formatter("{x:,g}")
-        self._left.minorticks_off()
+        label(self._left, "Steps", "Population (% of start)", ylim=(1, 1e4))
+        log_scale(self._left)
         self._bars = LiveBars(self._right, self.model.stages)
         self.rate = "survival" if self.model.has_parts else "all rates"
         label(

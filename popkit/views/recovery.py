@@ -48,7 +48,7 @@ def explore_spill() -> Explorer:
     total, star = live_line(left, linewidth=2), live_line(left, RED, "*", "recovery", markersize=13)
     during = live_line(left, ORANGE, "-", "while the oil acts", linewidth=4)
     reference_line(left, FEMALES, "starting size")
-    label(left, _YEARS, _WHALES)
+    label(left, _YEARS, _WHALES, ylim=(0, 800))
     survivors = LiveBars(right, WHALE.stages)
     label(right, _WHALES, "", "When the spill ends", xlim=(0, 400))
     legend(figure)
@@ -58,7 +58,6 @@ def explore_spill() -> Explorer:
         left.set_xlim(0, ceiling(1.05 * result.step, 140))
         counts = result.project(int(left.get_xlim()[1]))
         totals = counts.sum(axis=1)
-        left.set_ylim(0, ceiling(totals[: int(result.step) + 1].max(), 800))
         total.set_data(range(len(totals)), totals)
         during.set_data(range(duration + 1), totals[: duration + 1])
         star.set_data([result.time], [FEMALES])
@@ -182,6 +181,7 @@ def explore_second_spill() -> Explorer:
     def update(gap: int, size: int) -> str:
         strength = size / 100 * repeated_impact(10, [gap])
         strength[:10] += 1
+        strength = np.trim_zeros(strength, "b")  # a spill of size 0 must not delay the count
         result = recovery_time(
             WHALE, oiled(), len(strength), FEMALES * WHALE.stable_stage, strength=strength
         )

@@ -33,6 +33,7 @@ from popkit.views.style import (
     label,
     legend,
     live_line,
+    log_scale,
     panels,
 )
 
@@ -56,12 +57,6 @@ class _Counts:
     def show(self, run: SeasonalRun) -> None:
         for line, counts in zip(self._lines, (run.nonbreeding, run.breeding), strict=True):
             line.set_data(_GENERATIONS, counts)
-
-
-def _doubling_scale(ax: Axes) -> None:
-    ax.set_yscale("log", base=2)
-    ax.yaxis.set_major_formatter("{x:g}")
-    ax.minorticks_off()
 
 
 def _extinction(time: float) -> str:
@@ -125,7 +120,7 @@ def explore_loss() -> Explorer:
     counts = _Counts(axes[0], 500)
     reproduction, survival = live_line(axes[1], GREEN), live_line(axes[2], PINK)
     label(axes[1], "Generation", "Offspring per breeder", xlim=(0, 50), ylim=(0.4, 16))
-    _doubling_scale(axes[1])
+    log_scale(axes[1], base=2)
     label(axes[2], "Generation", "Non-breeding survival", xlim=(0, 50), ylim=(0, 1))
     for ax in axes:
         ax.axvspan(0, 20, color=SHADE, label="before the loss")
@@ -232,7 +227,7 @@ def _treatments(series: int, y_label: str, compounding: bool, alt: str) -> Pictu
             xlim=(0, 50),
         )
         if series == 1:
-            _doubling_scale(ax)
+            log_scale(ax, base=2)
     reading = "compounding" if compounding else "as printed"
     legend(
         figure,

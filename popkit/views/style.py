@@ -88,6 +88,13 @@ def reference_line(ax: Axes, level: float, name: str = "") -> None:
     ax.axhline(level, color=GREY, linestyle=":", linewidth=1.2, label=name or "_")
 
 
+def log_scale(ax: Axes, base: int = 10) -> None:
+    """A logarithmic y axis, marked with ordinary numbers in place of powers."""
+    ax.set_yscale("log", base=base)
+    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.minorticks_off()
+
+
 def ceiling(value: float, least: float) -> float:
     """`least`, doubled until it holds `value`. Limits that seldom move keep an explorer fast."""
     return least * 2.0 ** max(0, math.ceil(math.log2(max(value, least) / least)))

@@ -131,3 +131,4 @@ def test_pandas_labels_are_not_ignored():
         pk.MatrixModel(frame.loc[["a", "y"]])
     with pytest.raises(pk.InputError, match="newborn"):
         model.split(0)
+    assert (model.split({"y"}).fertility == model.fertility).all()

@@ -6,7 +6,7 @@ import PIL.Image
 import pytest
 
 import popkit as pk
-from popkit.views import Choice, Explorer, Slider, life_cycle, own
+from popkit.views import Choice, Explorer, Slider, life_cycle, own, recovery
 from popkit.views.style import live_line, panels
 from popkit.views.upload import DataPicker
 
@@ -52,6 +52,12 @@ def test_presets_and_reset(explorer):
     assert explorer.values == {"height": 9, "width": "narrow"}
     reset.value = True
     assert (explorer.readout, reset.value, presets.index) == ("height 2", False, 0)
+
+
+def test_a_late_second_spill_of_no_size_changes_nothing():
+    explorer = recovery.explore_second_spill()
+    explorer.set(gap=60, size=0)
+    assert "year 63, against 63" in explorer.readout
 
 
 def test_an_error_shows_in_place_and_still_raises(explorer):
