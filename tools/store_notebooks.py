@@ -11,7 +11,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from popkit.papers.ledger import ledger
-from popkit.readers.saving import write_file
+from popkit.saving import write_file
 
 ROOT = Path(__file__).resolve().parent.parent
 METADATA = {

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from popkit.course.exercise import Checker, Exercise
-from popkit.models.logistic import DisturbedLogistic
+from popkit.models.logistic.model import DisturbedLogistic
 from popkit.papers.floods import (
     DRAGONFLY,
     GRASS_PER_MONTH,

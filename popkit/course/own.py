@@ -2,8 +2,8 @@
 
 from popkit.course.exercise import Checker, Exercise
 from popkit.course.workbook import workbook_folder
-from popkit.models.life_history import generation_time
-from popkit.models.matrix import MatrixModel
+from popkit.models.matrix.life_history import generation_time
+from popkit.models.matrix.model import MatrixModel
 from popkit.readers.disturbances import DisturbanceRecord, read_disturbances
 from popkit.readers.matrices import read_matrix
 

@@ -3,7 +3,7 @@
 import math
 
 from popkit.course.exercise import Checker, Exercise
-from popkit.models.matrix import MatrixModel
+from popkit.models.matrix.model import MatrixModel
 
 _FROG: list[list[float]] = [[0, 40], [0.02, 0.5]]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from popkit.course.exercise import Checker, Exercise
 from popkit.models.checks import generator
-from popkit.models.seasonal import HabitatLoss, SeasonalRicker
+from popkit.models.seasonal.model import HabitatLoss, SeasonalRicker
 from popkit.papers.seasons import MODERATE, WEAK, extinction_time
 from popkit.readers.yearly import SeasonalCounts
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from popkit.course.exercise import Checker, Exercise
 from popkit.models.checks import Array
-from popkit.models.markov import MarkovDisturbance
-from popkit.models.presence import estimate_regime
-from popkit.models.seedbank import SeedBank
+from popkit.models.seedbank.model import SeedBank
+from popkit.models.seedbank.presence import estimate_regime
+from popkit.models.seedbank.regime import MarkovDisturbance
 
 #: A synthetic record of 36 years at one roadside; "?" is a year when nobody looked.
 ROADSIDE = [

@@ -3,8 +3,8 @@
 from numpy.typing import ArrayLike
 
 from popkit.course.exercise import Checker, Exercise
-from popkit.models.management import ManagementGoal
-from popkit.models.periodic import PeriodicDisturbance
+from popkit.models.crossing.management import ManagementGoal
+from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.papers.thresholds import (
     CALIBRATED_DOSE,
     PUPAE,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from popkit.models.checks import InputError
-from popkit.readers.saving import write_file
+from popkit.saving import write_file
 
 FIRST_NOTEBOOK = "00_start_here.ipynb"
 #: By default JupyterLab drops a widget's upload over 10 MB without a word, so no reader sees it.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 #: The most numbers that one result may hold: 400 MB, which fits a Binder session.
 MAX_VALUES = 50_000_000
@@ -30,7 +31,7 @@ def _advice(hint: str) -> str:
     return f"; {hint}" if hint else ""
 
 
-def shown(value: object) -> str:
+def quote(value: object) -> str:
     """A value as an error message quotes it: plain, and short."""
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 60 else text[:57] + "..."
@@ -49,7 +50,7 @@ def require_between(
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_number and low <= value <= high and abs(value) < 1e308):
         raise InputError(
-            f"{name} must be a finite number{_span(low, high)}, not {shown(value)}{_advice(hint)}"
+            f"{name} must be a finite number{_span(low, high)}, not {quote(value)}{_advice(hint)}"
         )
     return float(value)
 
@@ -57,7 +58,7 @@ def require_between(
 def require_positive(name: str, value: Any, hint: str = "") -> float:
     """Return `value` as a float, if it is a finite number above 0."""
     if require_between(name, value, hint=hint) <= 0:
-        raise InputError(f"{name} must be above 0, not {shown(value)}{_advice(hint)}")
+        raise InputError(f"{name} must be above 0, not {quote(value)}{_advice(hint)}")
     return float(value)
 
 
@@ -70,7 +71,7 @@ def require_whole(name: str, value: Any, low: int = 0, high: int = 10**9) -> int
     """Return `value` as an int, if it is a whole number from `low` to `high`."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_number and low <= value <= high and value == int(value)):
-        raise InputError(f"{name} must be a whole number{_span(low, high)}, not {shown(value)}")
+        raise InputError(f"{name} must be a whole number{_span(low, high)}, not {quote(value)}")
     return int(value)
 
 
@@ -78,13 +79,13 @@ def require_choice(name: str, value: Any, choices: Sequence[str]) -> None:
     """Refuse `value` unless it is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         options = ", ".join(map(repr, choices))
-        raise InputError(f"{name} must be one of {options}, not {shown(value)}")
+        raise InputError(f"{name} must be one of {options}, not {quote(value)}")
 
 
 def require_type(name: str, value: object, kind: type) -> None:
     """Refuse `value` unless it is a `kind`."""
     if not isinstance(value, kind):
-        raise InputError(f"{name} must be a {kind.__name__}, not {shown(value)}")
+        raise InputError(f"{name} must be a {kind.__name__}, not {quote(value)}")
 
 
 def require_room(what: str, count: float) -> None:
@@ -101,7 +102,7 @@ def as_floats(name: str, values: Any) -> Array:
         return np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"{name} must hold real numbers, in rows of equal length, not {shown(values)}"
+            f"{name} must hold real numbers, in rows of equal length, not {quote(values)}"
         ) from None
 
 
@@ -131,7 +132,7 @@ def require_vector(
     array = require_array(name, values, low, high, hint)
     if array.ndim != 1 or size not in (None, len(array)):
         wanted = "numbers" if size is None else f"{size} numbers, one for each stage"
-        raise InputError(f"{name} must be a flat list of {wanted}, not {shown(array.tolist())}")
+        raise InputError(f"{name} must be a flat list of {wanted}, not {quote(array.tolist())}")
     return array
 
 
@@ -141,7 +142,7 @@ def frozen(array: Array) -> Array:
     return array
 
 
-def settle(instance: object, **values: object) -> None:
+def set_fields(instance: object, **values: object) -> None:
     """Store checked values on a frozen dataclass, from its `__post_init__`."""
     for name, value in values.items():
         object.__setattr__(instance, name, value)

@@ -147,6 +147,7 @@ class Estimate(Result):
     name: str
     value: float
     standard_error: float
+    _sweep_columns = ("value", "standard_error")
 
     @classmethod
     def of_mean(cls, name: str, sample: Array) -> "Estimate":
@@ -168,6 +169,7 @@ class Interval(Result):
     low: float
     high: float
     level: float
+    _sweep_columns = ("value", "low", "high")
 
     @classmethod
     def of_share(cls, name: str, hits: int, trials: int, level: float) -> "Interval":

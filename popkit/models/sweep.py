@@ -7,26 +7,19 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice, product
 from typing import Any
 
-from popkit.models.checks import DataWarning, InputError, shown
-from popkit.models.crossing import Crossing
-from popkit.models.results import Estimate, Interval, Table
+from popkit.models.checks import DataWarning, InputError, quote
+from popkit.models.results import Table
 
 MAX_SCENARIOS = 1_000_000
 #: Scenarios handed to an executor at one time: enough for a cluster, few enough to cancel.
 _IN_FLIGHT = 2048
-_FIELDS = {
-    Estimate: ("value", "standard_error"),
-    Interval: ("value", "low", "high"),
-    Crossing: ("step", "time", "method", "reason"),
-}
 Row = dict[str, Any]
 
 
 def _columns(outcome: Any, name: str = "") -> Row:
     """Spread a scenario's outcome over named columns."""
-    for kind, fields in _FIELDS.items():
-        if isinstance(outcome, kind):
-            outcome = {field: getattr(outcome, field) for field in fields}
+    if fields := getattr(outcome, "_sweep_columns", ()):
+        outcome = {field: getattr(outcome, field) for field in fields}
     if not isinstance(outcome, Mapping):
         return {name or "value": outcome}
     row: Row = {}
@@ -117,9 +110,9 @@ def sweep(
 
 def _points(scenario: object, grid: Mapping[str, Iterable[Any]], seed: int | None) -> list[Row]:
     if not callable(scenario):
-        raise InputError(f"scenario must be a function, not {shown(scenario)}")
+        raise InputError(f"scenario must be a function, not {quote(scenario)}")
     if not isinstance(grid, Mapping) or not grid:
-        raise InputError(f"grid must be a dict such as {{'rate': [0.1, 0.2]}}, not {shown(grid)}")
+        raise InputError(f"grid must be a dict such as {{'rate': [0.1, 0.2]}}, not {quote(grid)}")
     axes = []
     for name, values in grid.items():
         if name == "error" or (name == "seed" and seed is not None):
@@ -127,7 +120,7 @@ def _points(scenario: object, grid: Mapping[str, Iterable[Any]], seed: int | Non
         listed = isinstance(values, Iterable) and not isinstance(values, str)
         axes.append(list(islice(values, MAX_SCENARIOS + 1)) if listed else [])
         if not axes[-1]:
-            raise InputError(f"grid[{name!r}] must be a list of values, not {shown(values)}")
+            raise InputError(f"grid[{name!r}] must be a list of values, not {quote(values)}")
     if math.prod(map(len, axes)) > MAX_SCENARIOS:
         raise InputError(f"grid has more than {MAX_SCENARIOS:,} combinations, which is the limit")
     return [dict(zip(grid, values, strict=True)) for values in product(*axes)]

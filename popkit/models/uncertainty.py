@@ -14,14 +14,14 @@ from popkit.models.checks import (
     require_room,
     require_vector,
     require_whole,
-    settle,
+    set_fields,
 )
-from popkit.models.matrix import MatrixModel, as_model
-from popkit.models.periodic import PeriodicDisturbance
-from popkit.models.recovery import recovery_time
+from popkit.models.crossing.periodic import PeriodicDisturbance
+from popkit.models.crossing.recovery import recovery_time
+from popkit.models.crossing.sensitivity import column_shares
+from popkit.models.crossing.thresholds import threshold_time
+from popkit.models.matrix.model import MatrixModel, as_model
 from popkit.models.results import Interval
-from popkit.models.sensitivity import column_shares
-from popkit.models.thresholds import threshold_time
 
 
 def _each_stage(name: str, values: ArrayLike, size: int, low: float = 0) -> Array:
@@ -71,8 +71,8 @@ class UncertainRates:
                     f"{name} of {model.stages[i]!r} is {rates[i]:.4g}, and a chance like that "
                     f"cannot have a standard error of {errors[i]:g}; it must be below {most[i]:.4g}"
                 )
-            settle(self, **{name: errors})
-        settle(self, model=model)
+            set_fields(self, **{name: errors})
+        set_fields(self, model=model)
 
     @classmethod
     def from_sample_size(cls, model: MatrixModel, individuals: ArrayLike) -> "UncertainRates":

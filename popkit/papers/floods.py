@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from popkit.models.checks import Array, require_between
-from popkit.models.logistic import DisturbedLogistic, LogisticRun
+from popkit.models.logistic.model import DisturbedLogistic, LogisticRun
 from popkit.models.results import Table
 from popkit.papers.claim import Claim
 

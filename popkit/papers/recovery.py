@@ -8,9 +8,9 @@ Resource Modeling 32, e12166. doi:10.1111/nrm.12166
 import numpy as np
 from numpy.typing import ArrayLike
 
-from popkit.models.branching import BranchingProcess
-from popkit.models.matrix import MatrixModel
-from popkit.models.recovery import Recovery, recovery_time
+from popkit.models.crossing.branching import BranchingProcess
+from popkit.models.crossing.recovery import Recovery, recovery_time
+from popkit.models.matrix.model import MatrixModel
 from popkit.papers.claim import Claim
 
 PAPER, LESSON = "Ackleh et al. 2019", 3

@@ -11,7 +11,7 @@ import numpy as np
 
 from popkit.models.checks import Array
 from popkit.models.results import Table
-from popkit.models.seasonal import SEASONS, HabitatLoss, SeasonalRicker
+from popkit.models.seasonal.model import SEASONS, HabitatLoss, SeasonalRicker
 from popkit.papers.claim import Claim
 
 PAPER, LESSON = "Burant & Norris 2023", 2

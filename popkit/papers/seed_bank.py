@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from popkit.models.checks import Array
-from popkit.models.markov import MarkovDisturbance
 from popkit.models.results import Estimate, Table
-from popkit.models.seedbank import SeedBank
-from popkit.models.seedbank_run import PER_CAPITA, variance_of
+from popkit.models.seedbank.model import SeedBank
+from popkit.models.seedbank.regime import MarkovDisturbance
+from popkit.models.seedbank.runs import PER_CAPITA, variance_of
 from popkit.models.sweep import sweep
 from popkit.papers.claim import Claim
 

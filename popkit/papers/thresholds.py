@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from popkit.models.checks import Array, require_between
-from popkit.models.matrix import MatrixModel
-from popkit.models.periodic import PeriodicDisturbance
-from popkit.models.thresholds import ThresholdCrossing, threshold_time
+from popkit.models.crossing.periodic import PeriodicDisturbance
+from popkit.models.crossing.thresholds import ThresholdCrossing, threshold_time
+from popkit.models.matrix.model import MatrixModel
 from popkit.papers.claim import Claim
 
 PAPER, LESSON = "Ackleh et al. 2023", 4

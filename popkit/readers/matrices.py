@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from popkit.models.checks import Array, InputError, require_choice
-from popkit.models.health import data_warnings
-from popkit.models.matrix import MAX_STAGES, MatrixModel
+from popkit.models.matrix.health import data_warnings
+from popkit.models.matrix.model import MAX_STAGES, MatrixModel
 from popkit.readers.blocks import blocks
 from popkit.readers.brackets import bracketed, flat_table
 from popkit.readers.cells import NumberReader, is_blank, is_missing

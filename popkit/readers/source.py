@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
-from popkit.models.checks import DataWarning, InputError, shown
+from popkit.models.checks import DataWarning, InputError, quote
 from popkit.readers.cells import Exact, is_value
 
 Source = str | bytes | os.PathLike[str] | IO[bytes] | IO[str]
@@ -83,13 +83,13 @@ def _fetch(source: Source) -> tuple[str, bytes | str]:
                 origin, content = path.name, file.read(MAX_BYTES + 1)
         except (OSError, ValueError, RuntimeError) as error:
             reason = getattr(error, "strerror", None) or error
-            raise InputError(f"cannot open {shown(os.fspath(source))}: {reason}") from None
+            raise InputError(f"cannot open {quote(os.fspath(source))}: {reason}") from None
     elif hasattr(source, "read"):
         name = getattr(source, "name", None)
         origin = Path(name).name if isinstance(name, str) else "the data"
         content = source.read(MAX_BYTES + 1)
     else:
-        raise InputError(f"source must be a path, pasted text or an open file, not {shown(source)}")
+        raise InputError(f"source must be a path, pasted text or an open file, not {quote(source)}")
     if len(content) > MAX_BYTES:
         raise InputError(f"{origin} is larger than {MAX_BYTES // 10**6} MB, which is the limit")
     return origin, content

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from popkit.models.checks import Array, require_choice
 from popkit.models.results import Result, Table
-from popkit.models.seasonal import SEASONS
+from popkit.models.seasonal.model import SEASONS
 from popkit.readers.cells import is_blank, is_missing
 from popkit.readers.columns import Records, words
 from popkit.readers.source import Row, Source

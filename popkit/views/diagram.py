@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
-from popkit.models.matrix import MatrixModel, as_model
+from popkit.models.matrix.model import MatrixModel, as_model
 from popkit.views.picture import Picture
 from popkit.views.style import BLUE, RED, SHADE, label, legend, matrix_map, panels, plain
 

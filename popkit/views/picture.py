@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from popkit.models.checks import InputError, as_floats
-from popkit.readers.saving import file_kind, write_file
+from popkit.saving import file_kind, write_file
 from popkit.views.style import COLOURS, DASHES, label, legend, panels, plain
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]

@@ -1,6 +1,8 @@
 """Run the benchmarks that are named, or all of them. The exit status is 1 if a target is missed."""
 
+import importlib
 import os
+import pkgutil
 import sys
 
 # One thread for linear algebra, set before NumPy loads, so that "per core" is true.
@@ -8,13 +10,9 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS
 
 
 def main(names):
-    from tests.benchmarks import diagnosis, lessons, models, seed_bank
-
-    everything = [
-        *(models.imports, models.gradient, models.branching, models.floods),
-        *(seed_bank.engines, seed_bank.mesh, seed_bank.grid, diagnosis.diagnosis),
-        *(lessons.notebooks, lessons.interact, lessons.explorers),
-    ]
+    found = pkgutil.iter_modules([os.path.dirname(__file__)], "tests.benchmarks.")
+    modules = [importlib.import_module(each.name) for each in found if "__" not in each.name]
+    everything = [each for module in modules for each in getattr(module, "BENCHMARKS", [])]
     known, missed = {each.__name__: each for each in everything}, []
     if unknown := set(names) - set(known):
         return f"There is no benchmark {min(unknown)!r}. Choose from: {', '.join(known)}"

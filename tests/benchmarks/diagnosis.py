@@ -53,3 +53,6 @@ def diagnosis():
         )
     header = ["true loss", "counting error", *VERDICTS, "interval holds the rate"]
     return pk.Table(f"Verdicts on {SERIES} synthetic series of {YEARS} years a row", header, rows)
+
+
+BENCHMARKS = [diagnosis]

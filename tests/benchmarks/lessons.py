@@ -102,7 +102,10 @@ def explorers():
 
 def interact():
     """One figure in one JupyterLab page, as an explorer and with plain `interact`."""
-    sources = ["from popkit.views.recovery import explore_spill\nexplore_spill()", _WITH_INTERACT]
+    sources = [
+        "from popkit.views.lessons import recovery\nrecovery.explore_spill()",
+        _WITH_INTERACT,
+    ]
     with tempfile.TemporaryDirectory() as home, jupyter_lab(Path(home)) as notebook:
         both = nbformat.read(NOTEBOOKS[0], as_version=4)
         both.cells = [nbformat.v4.new_code_cell(source) for source in sources]
@@ -113,3 +116,6 @@ def interact():
             ours, theirs = _median_waits(page, boxes)
     row = faster("key press to painted picture", ours / 1000, theirs / 1000, 3)
     return comparison("A slider update, against plain interact", [row])
+
+
+BENCHMARKS = [notebooks, interact, explorers]

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import popkit as pk
-from popkit.models.binomial import _tables
+from popkit.models.crossing.numerics.binomial import _tables
 from popkit.papers.floods import MAYFLY
 from popkit.papers.recovery import FEMALES, WHALE
 from tests.benchmarks.timing import comparison, costlier, faster, side_by_side
@@ -98,3 +98,6 @@ def imports():
     times = [[seconds("import popkit"), seconds("import numpy, scipy.linalg")] for _ in range(9)]
     row = costlier("import popkit", *np.min(times, axis=0), 1.5)
     return comparison("Import, against `import numpy, scipy.linalg`", [row])
+
+
+BENCHMARKS = [imports, gradient, branching, floods]

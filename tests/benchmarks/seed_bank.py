@@ -11,7 +11,7 @@ import numpy as np
 
 import popkit as pk
 from popkit.papers.seed_bank import PAPER_SIZE, WHOLE_GRID, scenario
-from popkit.views.seed_bank import grid_figure
+from popkit.views.lessons.seed_bank import grid_figure
 from tests.benchmarks.timing import comparison, faster, side_by_side
 from tests.lessons import ROOT
 from tests.oracles import KernelMatrix
@@ -75,3 +75,6 @@ def grid():
     row = len(table), done.sum(), f"{years:.3g}", os.cpu_count(), f"{minutes:.1f}", minutes <= 10
     header = ["scenarios", "possible", "simulated years", "cores", "minutes", "met"]
     return pk.Table("The whole grid: the target is 10 minutes", header, [row])
+
+
+BENCHMARKS = [engines, mesh, grid]

@@ -1,19 +1,27 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from popkit.cli import main
 from popkit.papers.claim import Claim
-from popkit.papers.ledger import ledger
+from popkit.papers.ledger import ledger, paper_modules
 
 HERE = Path(__file__).parent
 
 
-def test_no_status_has_changed(capsys):
+@pytest.mark.parametrize("paper", paper_modules())
+def test_no_status_has_changed(paper):
+    found = [f"{each['status']} | {each['claim']}" for each in ledger(paper).records()]
+    assert found == (HERE / "statuses" / f"{paper}.txt").read_text(encoding="utf-8").splitlines()
+
+
+def test_the_json_keeps_the_keys_of_the_first_release(capsys):
     assert main(["replicate", "--json"]) == 0
-    records = json.loads(capsys.readouterr().out)
-    assert all({"paper", "claim", "published", "computed", "status"} <= set(r) for r in records)
-    found = [f"{each['status']} | {each['paper']} | {each['claim']}" for each in records]
-    assert found == (HERE / "statuses.txt").read_text(encoding="utf-8").splitlines()
+    old = json.loads((HERE.parent / "release/0.1/saved/ledger.json").read_text(encoding="utf-8"))
+    new = json.loads(capsys.readouterr().out)
+    assert {tuple(each) for each in new} == {tuple(each) for each in old}
+    assert {each["paper"] for each in new} == {each["paper"] for each in old}
 
 
 def test_the_command_and_the_docs_give_the_same_totals(capsys):

@@ -1,4 +1,4 @@
-"""What was written against release 0.1, or saved by it, still works. record.py made the fixtures."""
+"""What was written against release 0.1, or saved by it, still works. See record.py."""
 
 import contextlib
 import importlib

@@ -6,7 +6,8 @@ import PIL.Image
 import pytest
 
 import popkit as pk
-from popkit.views import Choice, Explorer, Slider, life_cycle, own, recovery
+from popkit.views import Choice, Explorer, Slider, life_cycle
+from popkit.views.lessons import own, recovery
 from popkit.views.style import live_line, panels
 from popkit.views.upload import DataPicker
 

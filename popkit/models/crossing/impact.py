@@ -1,0 +1,107 @@
+"""One disturbance that passes: which matrix rules each step while it lasts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import (
+    Array,
+    InputError,
+    require_positive,
+    require_room,
+    require_vector,
+    require_whole,
+)
+from popkit.models.matrix.model import MatrixModel, as_model
+
+_MAX_STRENGTHS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Impact:
+    """A normal and a disturbed model, and `spells`: (strength, number of steps) in order."""
+
+    normal: MatrixModel
+    disturbed: MatrixModel
+    spells: tuple[tuple[float, int], ...]
+
+    @classmethod
+    def checked(
+        cls,
+        model: MatrixModel | ArrayLike,
+        disturbed: MatrixModel | ArrayLike,
+        duration: int,
+        strength: ArrayLike | None,
+    ) -> "Impact":
+        """Build an impact from a user's arguments."""
+        normal = as_model("model", model)
+        harmed = as_model("disturbed", disturbed, like=normal)
+        steps = require_whole("duration", duration)
+        if strength is None:
+            return cls(normal, harmed, ((1.0, steps),))
+        levels = require_vector("strength", strength)
+        if len(levels) != steps or steps > _MAX_STRENGTHS:
+            raise InputError(
+                f"strength has {len(levels)} values and duration is {steps}; give one value for "
+                f"each step, and at most {_MAX_STRENGTHS:,}"
+            )
+        spells = tuple((float(level), len(list(run))) for level, run in groupby(levels))
+        require_room("strength × matrix entries", len(spells) * normal.matrix.size)
+        impact = cls(normal, harmed, spells or ((1.0, 0),))
+        if blend(normal.matrix, harmed.matrix, levels.max(initial=0)).min() < 0:
+            raise InputError(f"a strength of {levels.max():g} makes a matrix entry negative")
+        return impact
+
+    @property
+    def duration(self) -> int:
+        return sum(steps for _, steps in self.spells)
+
+    def chain(self) -> list[tuple[Array, int]]:
+        """The matrix of each spell, with its length."""
+        normal, harmed = self.normal.matrix, self.disturbed.matrix
+        return [(blend(normal, harmed, strength), steps) for strength, steps in self.spells]
+
+    def strengths(self, steps: int) -> list[float]:
+        """The strength at each of the first `steps` steps; 0 once the impact is over."""
+        levels: list[float] = []
+        for strength, length in (*self.spells, (0.0, steps)):
+            levels += [strength] * min(length, steps - len(levels))
+        return levels
+
+
+def blend(normal: Array, disturbed: Array, strength: float) -> Array:
+    """The matrix at `strength`: normal at 0, disturbed at 1, and in proportion elsewhere."""
+    return (1 - strength) * normal + strength * disturbed
+
+
+def fading_impact(duration: int, halfway: float, width: float) -> Array:
+    """Strengths that fall from near 1 to near 0 along a sigmoid, for `recovery_time`.
+
+    Parameters
+    ----------
+    duration : int
+        The number of steps. Make it well past `halfway + 4 * width`.
+    halfway : float
+        The time at which half of the effect is left. Each step is read at its middle.
+    width : float
+        The strength is 73% one `width` before `halfway`, and 27% one `width` after.
+    """
+    middles = np.arange(require_whole("duration", duration, 0, _MAX_STRENGTHS)) + 0.5
+    past = (middles - require_positive("halfway", halfway)) / require_positive("width", width)
+    return np.asarray((1 - np.tanh(past / 2)) / 2)
+
+
+def repeated_impact(length: int, starts: Sequence[int]) -> Array:
+    """Strengths for impacts of `length` steps that begin at each of `starts`. Overlaps add."""
+    steps = require_whole("length", length, 0, _MAX_STRENGTHS)
+    firsts = [
+        require_whole("each of starts", start, 0, _MAX_STRENGTHS - steps)
+        for start in require_vector("starts", starts)
+    ]
+    strength = np.zeros(max(firsts, default=-steps) + steps)
+    for first in firsts:
+        strength[first : first + steps] += 1
+    return strength

@@ -1,0 +1,106 @@
+"""Threshold time turned round: how much disturbance can a population take?"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import (
+    UndefinedError,
+    require_array,
+    require_between,
+    require_choice,
+    require_positive,
+    require_whole,
+    set_fields,
+)
+from popkit.models.crossing.periodic import PeriodicDisturbance
+from popkit.models.crossing.thresholds import threshold_time
+from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.results import Table
+
+#: Intensities are found to 2⁻¹⁴, and rounded towards safety.
+_HALVINGS = 14
+_BLANK = "Blank: missed even at intensity 0, or at that period no census shows success in time."
+
+
+@dataclass(frozen=True, eq=False)
+class ManagementGoal:
+    """A population target that a regime of disturbance must not spoil.
+
+    Parameters
+    ----------
+    mortality : function, or one value for each stage
+        Mortality at an intensity from 0 to 1; it must not fall as intensity rises. Values are
+        the mortality at intensity 1, and are scaled in proportion.
+    steps : int
+        The length of the season or the plan.
+    goal : {"reach", "stay"}
+        Be lastingly above `threshold` by a census within `steps`; or stay above it at every one
+        of those steps, censused or not.
+    """
+
+    model: MatrixModel
+    mortality: Callable[[float], ArrayLike] | ArrayLike
+    initial: ArrayLike
+    threshold: float
+    steps: int
+    goal: str = "reach"
+
+    def __post_init__(self) -> None:
+        model = as_model("model", self.model)
+        require_positive("threshold", self.threshold)
+        require_choice("goal", self.goal, ["reach", "stay"])
+        if not callable(self.mortality):
+            set_fields(self, mortality=require_array("mortality", self.mortality, 0, 1))
+        steps = require_whole("steps", self.steps, 1, 10_000)
+        set_fields(self, model=model, steps=steps, initial=starting_population(model, self.initial))
+
+    def is_met(self, intensity: float, period: int) -> bool:
+        """Whether this regime meets the goal."""
+        require_between("intensity", intensity, 0, 1)
+        dose = self.mortality
+        killed = dose(intensity) if callable(dose) else np.multiply(dose, intensity)
+        regime = PeriodicDisturbance(period, killed)
+        if self.goal == "stay":
+            totals = regime.project(self.model, self.initial, self.steps).sum(axis=1)
+            return bool(totals.min() > self.threshold)
+        crossing = threshold_time(self.model, regime, self.initial, self.threshold, warn=False)
+        return crossing.step <= self.steps
+
+    def _strongest(self, period: int) -> float | None:
+        if not self.is_met(0, period):
+            return None
+        if self.is_met(1, period):
+            return 1.0
+        safe = 0.0
+        for halving in range(1, _HALVINGS + 1):
+            if self.is_met(safe + 0.5**halving, period):
+                safe += 0.5**halving
+        return safe
+
+    def strongest_intensity(self, period: int) -> float:
+        """The highest intensity that meets the goal at this period, to four decimal places."""
+        intensity = self._strongest(period)
+        if intensity is None:
+            raise UndefinedError(f"at period {period} the goal is missed even at intensity 0")
+        return intensity
+
+    def shortest_period(self, intensity: float) -> int:
+        """The shortest period that meets the goal.
+
+        A longer one can still miss it, by moving a census past the end: see `safe_region`.
+        """
+        for period in range(1, self.steps + 1):
+            if self.is_met(intensity, period):
+                return period
+        raise UndefinedError(
+            f"at intensity {intensity:g} no period up to {self.steps} meets the goal"
+        )
+
+    def safe_region(self, periods: Iterable[int]) -> Table:
+        """The strongest safe intensity at each period; None where not even 0 is safe."""
+        rows = [(period, self._strongest(period)) for period in periods]
+        note = _BLANK if any(most is None for _, most in rows) else ""
+        return Table("The edge of the safe region", ["period", "strongest intensity"], rows, note)

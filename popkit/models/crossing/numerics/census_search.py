@@ -1,0 +1,174 @@
+"""Find the census at which a matrix model crosses a level, or prove that it never does.
+
+Census j reads y(j) = 1ᵀ Mʲ x, with nothing negative in M or x. Censuses are taken a block at a
+time: row r of `rows` is 1ᵀ Mʳ, and P = M^(block length) moves the state to the next block.
+
+Because nothing is negative, entrywise bounds survive multiplication. If H bounds the rows over
+n blocks, then max(H, H Pⁿ) bounds them over 2n, so a billion steps are passed in 30 doublings.
+If H Pⁿ <= H, the bound holds for ever: that is the proof behind "lasting" and "never". Lower
+bounds work in the same way. The block length is a multiple of every cycle in the life history,
+so each row tends to a limit (0, finite or infinite) and such a proof exists.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from popkit.models.checks import Array, Mask, UndefinedError
+from popkit.models.matrix.spectrum import Spectrum, leads_to
+
+#: A census within this relative distance of the level is on it.
+TIE = 1e-12
+#: Growth or decline slower than this per census is rounding error.
+_STILL = 1e-14
+#: Products stop growing here, so that they can never overflow.
+_CEILING = 1e150
+_MAX_CENSUSES = 10**13
+_MAX_BLOCK = 20_000
+_MAX_VISITS = 200_000
+
+
+def _times(left: Array, right: Array) -> Array:
+    return np.minimum(left @ right, _CEILING)
+
+
+def power(matrix: Array, exponent: int) -> Array:
+    """A whole power of a non-negative matrix, capped far above any population."""
+    result = np.eye(len(matrix))
+    for bit in f"{exponent:b}":
+        result = _times(result, result)
+        if bit == "1":
+            result = _times(result, matrix)
+    return result
+
+
+def on_target(totals: Array | np.float64, above: bool) -> Mask:
+    """Whether totals, in units of the level, are on it or on the target side of it."""
+    return np.asarray(totals >= 1 - TIE if above else totals <= 1 + TIE)
+
+
+class CensusSearch:
+    """The censuses 1ᵀ Mʲ x, compared with the level 1. The target is above it, or below."""
+
+    def __init__(self, matrix: Array, start: Array, above: bool) -> None:
+        self.above = above
+        cycle = 1 if matrix.diagonal().all() else Spectrum(matrix).period
+        # 12 also catches life cycles that nearly repeat every 2, 3, 4 or 6 steps.
+        self.block = math.lcm(cycle, 12) * (8 if cycle <= 4 else 1)
+        if self.block > _MAX_BLOCK:
+            raise UndefinedError(
+                f"the cycles of this life history come back into phase only every {cycle:,} "
+                f"steps; the limit is {_MAX_BLOCK // 12:,}"
+            )
+        matrix = np.minimum(matrix, _CEILING)
+        rows, leap = np.ones((1, len(matrix))), matrix
+        while len(rows) < self.block:
+            rows, leap = np.vstack([rows, _times(rows, leap)]), _times(leap, leap)
+        stride = power(matrix, self.block)
+        # A stage that stays empty must not spoil a bound, however fast it could grow.
+        occupied = leads_to(stride)[:, start > 0].any(axis=1)
+        self.rows, self.start = rows[: self.block, occupied], start[occupied]
+        self._strides = [stride[np.ix_(occupied, occupied)]]
+        self._visits = 0
+
+    def first(self) -> int | None:
+        """The first census on the target side, or None if there is provably none."""
+        for rows, offset, doublings in self._epochs():
+            found = self._find(rows, offset, doublings, wanted=True, backwards=False)
+            if found is not None:
+                return found
+            if self._settled(rows, doublings)[1].all():
+                return None
+        raise self._undecided()
+
+    def lasting(self) -> int | None:
+        """The census from which all are on the target side, or None if there is provably none."""
+        passed: list[tuple[Array, int, int]] = []
+        for rows, offset, doublings in self._epochs():
+            stays_on, stays_off = self._settled(rows, doublings)
+            if stays_off.any():
+                return None
+            if stays_on.all():
+                for epoch in reversed(passed):
+                    found = self._find(*epoch, wanted=False, backwards=True)
+                    if found is not None:
+                        return found + 1
+                return 0
+            passed.append((rows, offset, doublings))
+        raise self._undecided()
+
+    def _stride(self, doublings: int) -> Array:
+        while len(self._strides) <= doublings:
+            self._strides.append(_times(self._strides[-1], self._strides[-1]))
+        return self._strides[doublings]
+
+    def _epochs(self) -> Iterator[tuple[Array, int, int]]:
+        """Stretches of 1, 1, 2, 4... blocks: their rows, first census and log2 of their length.
+
+        Each stretch starts from fresh rows, whose transients have died down, so bounds tighten.
+        """
+        yield self.rows, 0, 0
+        doublings = 0
+        while self.block << doublings < _MAX_CENSUSES:
+            yield _times(self.rows, self._stride(doublings)), self.block << doublings, doublings
+            doublings += 1
+
+    def _widen(self, low: Array, high: Array, doublings: int) -> tuple[Array, Array]:
+        stride = self._stride(doublings)
+        return np.minimum(low, low @ stride), np.maximum(high, _times(high, stride))
+
+    def _settled(self, rows: Array, age: int) -> tuple[Mask, Mask]:
+        """Which rows are proved to stay on the target side for ever, and which to stay off it."""
+        low = high = rows
+        on_now = on_target(rows @ self.start, self.above)
+        # A row now on the high side needs a floor under it; one on the low side needs a roof.
+        needs_floor = on_now == self.above
+        proved = np.zeros(len(rows), dtype=bool)
+        later, slack = self._stride(0) @ self.start, 1 + self.block * _STILL
+        if (later * slack >= self.start).all():  # no stage shrinks, so no census ever will
+            proved |= needs_floor
+        if (later <= self.start * slack).all():
+            proved |= ~needs_floor
+        for doublings in range(age + 12):
+            worst = np.where(needs_floor, low @ self.start, high @ self.start)
+            hopeful = (on_target(worst, self.above) == on_now) & ~proved
+            if not hopeful.any():
+                break
+            stride, slack = self._stride(doublings), 1 + (self.block << doublings) * _STILL
+            floor_holds = (low @ stride * slack >= low).all(axis=1)
+            roof_holds = (high @ stride <= high * slack).all(axis=1)
+            proved |= hopeful & np.where(needs_floor, floor_holds, roof_holds)
+            low, high = self._widen(low, high, doublings)
+        return proved & on_now, proved & ~on_now
+
+    def _find(
+        self, rows: Array, offset: int, doublings: int, wanted: bool, backwards: bool
+    ) -> int | None:
+        """The first or last census of a stretch that is on, or off, the target side."""
+        bounds = [(rows, rows)]
+        for level in range(doublings):
+            bounds.append(self._widen(*bounds[-1], level))
+        pending = [(self.start, offset, doublings)]
+        while pending:
+            self._visits += 1
+            if self._visits > _MAX_VISITS:
+                raise self._undecided()
+            state, first, level = pending.pop()
+            likeliest = bounds[level][wanted == self.above] @ state
+            hits = np.flatnonzero(on_target(likeliest, self.above) == wanted)
+            if hits.size and level == 0:
+                return first + int(hits[-1 if backwards else 0])
+            if hits.size:
+                level -= 1
+                early = state, first, level
+                late = _times(self._stride(level), state), first + (self.block << level), level
+                pending += [early, late] if backwards else [late, early]
+        return None
+
+    @staticmethod
+    def _undecided() -> UndefinedError:
+        return UndefinedError(
+            "the population stays so close to the target, or moves so slowly, that the crossing "
+            f"cannot be placed or ruled out within {_MAX_CENSUSES:.0e} censuses"
+        )

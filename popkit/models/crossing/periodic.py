@@ -1,0 +1,111 @@
+"""A disturbance that returns at a fixed interval: equations 2 and 3 of Ackleh et al. (2023)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import (
+    Array,
+    InputError,
+    require_array,
+    require_room,
+    require_whole,
+    set_fields,
+)
+from popkit.models.crossing.numerics.adjoint import Chain, unrolled
+from popkit.models.crossing.numerics.timeline import cycle_product
+from popkit.models.matrix.model import SHARE, MatrixModel, as_model, project, starting_population
+from popkit.models.matrix.spectrum import Spectrum
+from popkit.models.results import Result, Table
+
+MAX_PERIOD = 100_000
+_MAX_LINGER = 1000
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class PeriodicDisturbance(Result):
+    """A spray, harvest or fire that kills a share of each stage every `period` steps.
+
+    Parameters
+    ----------
+    period : int
+        Steps from one disturbance to the next: k.
+    mortality : one value for each stage, or one such row for each step that the effect lingers
+        The share killed, before that step's survival and births: m in equation 3. With more
+        rows than `period`, disturbances overlap and the shares that survive them multiply.
+    delay : int
+        Undisturbed steps before the first one.
+    """
+
+    period: int
+    mortality: Array
+    delay: int
+
+    def __init__(self, period: int, mortality: ArrayLike, delay: int = 0) -> None:
+        shares = require_array("mortality", mortality, 0, 1, SHARE)
+        if shares.ndim not in (1, 2) or not shares.size or len(np.atleast_2d(shares)) > _MAX_LINGER:
+            raise InputError(
+                "mortality must be one value for each stage, or up to "
+                f"{_MAX_LINGER:,} rows of them; its shape is {shares.shape}"
+            )
+        period = require_whole("period", period, 1, MAX_PERIOD)
+        set_fields(self, period=period, mortality=shares, delay=require_whole("delay", delay))
+
+    @property
+    def _rows(self) -> Array:
+        return np.atleast_2d(self.mortality)
+
+    def _acting(self, step: int) -> range:
+        """The rows of `mortality` that act `step` steps after the first disturbance."""
+        return range(step % self.period, min(step + 1, len(self._rows)), self.period)
+
+    def _spared(self, rows: Sequence[int]) -> Array:
+        return np.asarray((1 - self._rows[list(rows)]).prod(axis=0))
+
+    def _chain(self, model: MatrixModel, first: int, steps: int) -> Chain:
+        """The matrices A Sⱼ of `steps` steps from `first`, with undisturbed runs as one link."""
+        if self._rows.shape[1] != len(model.stages):
+            raise InputError(
+                f"mortality has {self._rows.shape[1]} values in a row, but the model has "
+                f"{len(model.stages)} stages"
+            )
+        require_room("lingering steps × matrix entries", self._rows.size * len(model.stages))
+        links = []
+        for rows, run in groupby(map(self._acting, range(first, first + steps))):
+            matrix, count = model.matrix * self._spared(rows), len(list(run))
+            links.append((matrix, count))
+        return links
+
+    def _periods(self, model: MatrixModel, first: int) -> tuple[list[Chain], Chain]:
+        """From step `first`: the periods in which overlap still builds up, and the steady one."""
+        starts = range(first, len(self._rows) - self.period, self.period)
+        opening = [self._chain(model, start, self.period) for start in starts]
+        return opening, self._chain(model, first + len(starts) * self.period, self.period)
+
+    def period_matrix(self, model: MatrixModel) -> Array:
+        """The matrix that takes the population from one disturbance to the next: equation 2."""
+        return cycle_product(self._periods(as_model("model", model), 0)[1])
+
+    def growth_rate(self, model: MatrixModel) -> float:
+        """The long-run growth factor per step under this regime."""
+        return float(Spectrum(self.period_matrix(model)).radius ** (1 / self.period))
+
+    def damping_ratio(self, model: MatrixModel) -> float:
+        """The damping ratio of the period matrix, as in Figure 2 of the paper."""
+        return float(Spectrum(self.period_matrix(model)).damping_ratio)
+
+    def project(self, model: MatrixModel, initial: ArrayLike, steps: int) -> Array:
+        """The number in each stage at every step: shape (steps + 1, stages)."""
+        model, steps = as_model("model", model), require_whole("steps", steps, 0, 10**6)
+        opening, cycle = self._periods(model, 0)
+        lead = [(model.matrix, min(self.delay, steps)), *(link for one in opening for link in one)]
+        matrices = unrolled(lead) + unrolled(cycle) * (steps // self.period + 1)
+        return project(starting_population(model, initial), matrices[:steps])
+
+    def _table(self) -> Table:
+        header = ["steps after it", *(f"stage {i + 1}" for i in range(self._rows.shape[1]))]
+        title = f"Share killed by a disturbance every {self.period} steps, from step {self.delay}"
+        return Table(title, header, [(j, *row) for j, row in enumerate(self._rows)])

@@ -1,0 +1,68 @@
+"""The answer that recovery time and threshold time both give."""
+
+from dataclasses import dataclass
+
+from popkit.models.checks import Array
+from popkit.models.crossing.numerics.timeline import Timeline
+from popkit.models.crossing.sensitivity import Sensitivity, compensated
+from popkit.models.matrix.model import MatrixModel
+from popkit.models.results import Result, Table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Crossing(Result):
+    """When a population reaches a target.
+
+    Attributes
+    ----------
+    step : int or math.inf
+        The census at which it does, in whole steps.
+    time : float
+        Real-valued time: after the census before, and no later than `step`.
+    method : {"matrix power", "interpolated"}
+        The papers' matrix power where that is real; otherwise log abundance, interpolated.
+    reason : str
+        Why the answer is never; empty if it is not.
+    """
+
+    step: float
+    time: float
+    method: str
+    reason: str
+    _model: MatrixModel
+    _timeline: Timeline
+    _sweep_columns = ("step", "time", "method", "reason")
+
+    def sensitivity_to_distribution(self, compensation: str = "proportional") -> Sensitivity:
+        """How the time responds to each stage's share of the starting population.
+
+        Parameters
+        ----------
+        compensation : {"proportional", "uniform", "one-for-one"}
+            Who gives way when one share rises: the other stages in proportion to their shares,
+            the other stages equally, or one stage (row i rises, column j falls).
+        """
+        total = self._timeline.initial.sum()
+        shares = self._timeline.initial / total
+        slopes = compensated(self._timeline.gradient.initial * total, shares, compensation)
+        title = f"the starting share of each stage ({compensation} compensation)"
+        if slopes.ndim == 1:
+            return self._sensitivity(title, self._model.stages, shares, slopes)
+        corner = "rises ↓  falls →"
+        return self._sensitivity(title, self._model.stages, shares[:, None], slopes, corner)
+
+    def _sensitivity(
+        self,
+        title: str,
+        labels: tuple[str, ...],
+        values: Array,
+        slopes: Array,
+        corner: str = "to ↓  from →",
+    ) -> Sensitivity:
+        return Sensitivity(title, labels, slopes, slopes * values / self.time + 0.0, corner)
+
+    def _summary(self, title: str, note: str = "") -> Table:
+        if self.reason:
+            return Table.of_values(title, {"step": "never", "reason": self.reason}, note)
+        values = {"step": self.step, "time": self.time, "method": self.method}
+        return Table.of_values(title, values, note)

@@ -1,0 +1,104 @@
+"""Turn derivatives to matrix entries into derivatives to things that a biologist measures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popkit.models.checks import Array, UndefinedError, require_choice
+from popkit.models.matrix.model import MatrixModel
+from popkit.models.results import Result, Table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sensitivity(Result):
+    """How a real-valued crossing time responds to a set of inputs.
+
+    Attributes
+    ----------
+    labels : tuple of str
+        The stage that each value, or each row and column, belongs to.
+    sensitivity : array
+        Steps gained per unit added to the input.
+    elasticity : array
+        Percentage change in the time for a 1% change in the input.
+    """
+
+    subject: str
+    labels: tuple[str, ...]
+    sensitivity: Array
+    elasticity: Array
+    _corner: str
+
+    def _table(self) -> Table:
+        if self.elasticity.ndim == 2:
+            title = f"Elasticity of the time to {self.subject}"
+            return Table.of_matrix(title, self.labels, self.elasticity, self._corner)
+        return Table.of_columns(
+            f"Response of the time to {self.subject}",
+            {"stage": self.labels, "sensitivity": self.sensitivity, "elasticity": self.elasticity},
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Slope(Result):
+    """How a real-valued crossing time responds to one number."""
+
+    subject: str
+    sensitivity: float
+    elasticity: float
+
+    def _table(self) -> Table:
+        title = f"Response of the time to {self.subject}"
+        return Table(title, ["sensitivity", "elasticity"], [(self.sensitivity, self.elasticity)])
+
+
+def compensated(slopes: Array, shares: Array, compensation: str) -> Array:
+    """Derivatives to shares that must still sum to 1: equation 9 of Ackleh et al. (2019)."""
+    require_choice("compensation", compensation, ["proportional", "uniform", "one-for-one"])
+    if len(shares) == 1:
+        raise UndefinedError("a model with one stage has no stage distribution to change")
+    if compensation == "one-for-one":
+        return slopes[:, None] - slopes
+    gives_way = (1 - np.eye(len(shares))) * (shares if compensation == "proportional" else 1)
+    if not gives_way.any(axis=1).all():
+        raise UndefinedError(
+            "proportional compensation is undefined when everyone starts in one stage: the other "
+            "stages have nothing to give. Use 'uniform' or 'one-for-one'"
+        )
+    return np.asarray(slopes - gives_way @ slopes / gives_way.sum(axis=1))
+
+
+def column_shares(matrix: Array, otherwise: Array) -> Array:
+    """Each column as shares of its sum; an empty column is taken from `otherwise`."""
+    sums = matrix.sum(axis=0)
+    return np.asarray(np.divide(matrix, sums, out=otherwise.copy(), where=sums > 0))
+
+
+def to_vital_rates(
+    rate: str, gradient: Array, model: MatrixModel, normal: MatrixModel
+) -> tuple[tuple[str, ...], Array, Array]:
+    """The stages that have `rate`, its value in each, and the derivative to it.
+
+    Survival is a column sum of U, maturation the share of survivors that change stage, and
+    fertility a column sum of F + C. Where `model` has cut a rate to 0, the undisturbed `normal`
+    model says where those individuals would have gone; failing that, survivors stay put.
+    """
+    require_choice("rate", rate, ["survival", "maturation", "fertility"])
+    stay = np.eye(len(model.stages))
+    normal = normal if normal.has_parts else model
+    survival = model.survival.sum(axis=0)
+    fates = column_shares(model.survival, column_shares(normal.survival, stay))
+    if rate == "survival":
+        values, change, has_rate = survival, fates, np.full(len(stay), True)
+    elif rate == "maturation":
+        onward = column_shares(
+            fates * (1 - stay), column_shares(normal.survival * (1 - stay), 0 * stay)
+        )
+        values, change = 1 - fates.diagonal(), survival * (onward - stay)
+        has_rate = onward.sum(axis=0) > 0
+    else:
+        births = model.fertility + model.clonal
+        change = column_shares(births, column_shares(normal.fertility + normal.clonal, 0 * stay))
+        values, has_rate = births.sum(axis=0), change.sum(axis=0) > 0
+    labels = tuple(stage for stage, has in zip(model.stages, has_rate, strict=True) if has)
+    return labels, values[has_rate], (gradient * change).sum(axis=0)[has_rate]

@@ -1,0 +1,85 @@
+"""What a stage-classified model says about age: lifespan, generations, survivorship."""
+
+import math
+
+import numpy as np
+
+from popkit.models.checks import UndefinedError, require_choice, require_whole
+from popkit.models.matrix.model import MatrixModel, as_model, project, time_in_stages
+from popkit.models.matrix.spectrum import leads_to
+from popkit.models.results import Table, value_or_reason
+
+
+def _stage_index(model: MatrixModel, stage: str | None) -> int:
+    if stage is None:
+        return 0
+    require_choice("stage", stage, model.stages)
+    return model.stages.index(stage)
+
+
+def life_expectancy(model: MatrixModel, stage: str | None = None) -> float:
+    """The steps that an individual in `stage` (the first by default) will be counted alive.
+
+    This is a column sum of (I - U)⁻¹, so the present step counts as one.
+    """
+    model = as_model("model", model)
+    start = _stage_index(model, stage)
+    visited = leads_to(model.survival)[:, start]
+    times = time_in_stages(model.survival[np.ix_(visited, visited)], "life expectancy")
+    return float(times[:, visited[:start].sum()].sum())
+
+
+def generation_time(model: MatrixModel, method: str = "growth") -> float:
+    """The length of a generation in steps.
+
+    Parameters
+    ----------
+    method : {"growth", "parents"}
+        The time to grow by a factor R0, log R0 / log λ; or the mean age of the parents of a
+        stable population's newborns, λ v·w / v·(F + C)w. They agree when λ = 1.
+    """
+    model = as_model("model", model)
+    require_choice("method", method, ["growth", "parents"])
+    births, growth = model.fertility + model.clonal, model.growth_rate
+    if method == "growth":
+        per_generation = model.net_reproductive_rate
+        if per_generation == 0:
+            raise UndefinedError("generation time is undefined: no newborn ever breeds, so R0 = 0")
+        if abs(growth - 1) > 1e-8:  # closer to 1 the ratio is 0 / 0, and its limit is below
+            return math.log(per_generation) / math.log(growth)
+    renewal = model.reproductive_value @ births @ model.stable_stage
+    if renewal == 0:
+        raise UndefinedError(
+            "the mean age of parents is undefined: births add nothing to long-run growth"
+        )
+    return float(growth / renewal)
+
+
+def age_schedule(model: MatrixModel, steps: int = 30, stage: str | None = None) -> Table:
+    """Survivorship l(x) and fertility m(x) of a cohort that starts in `stage` at age 0.
+
+    Fertility counts sexual and clonal offspring of every stage, per survivor. The table ends
+    early if the whole cohort has died.
+    """
+    model = as_model("model", model)
+    cohort = np.eye(len(model.stages))[_stage_index(model, stage)]
+    alive = project(cohort, [model.survival] * require_whole("steps", steps, 0, 100_000))
+    alive = alive[alive.sum(axis=1) > 1e-290]
+    survivorship = alive.sum(axis=1)
+    fertility = alive @ (model.fertility + model.clonal).sum(axis=0) / survivorship
+    columns = {"age": range(len(alive)), "survivorship": survivorship, "fertility": fertility}
+    return Table.of_columns("Survivorship and fertility by age", columns)
+
+
+def summary(model: MatrixModel) -> Table:
+    """Growth and life history. A quantity that is undefined has the reason in its place."""
+    model = as_model("model", model)
+    values = {
+        "growth rate λ": model.growth_rate,
+        "damping ratio": value_or_reason(getattr, model, "damping_ratio"),
+        "net reproductive rate R0": value_or_reason(getattr, model, "net_reproductive_rate"),
+        "generation time, log R0 / log λ": value_or_reason(generation_time, model),
+        "generation time, mean age of parents": value_or_reason(generation_time, model, "parents"),
+        "life expectancy from the first stage": value_or_reason(life_expectancy, model),
+    }
+    return Table.of_values("Growth and life history, in steps", values)

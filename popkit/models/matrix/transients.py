@@ -1,0 +1,137 @@
+"""How far a population away from its stable mix overshoots or undershoots long-run growth."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import Array, UndefinedError, require_between, set_fields
+from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.results import Result, Table, value_or_reason
+
+_MAX_STEPS = 10**7
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Transients(Result):
+    """Indices on Â = A / λ, for a population scaled to a total of 1, as popdemo defines them.
+
+    Parameters
+    ----------
+    initial : one number for each stage, optional
+        Without it, each index is its bound: the extreme over every starting population.
+    accuracy : float, optional
+        popdemo's convention for the two maxima, with 1e-5 as its default: stop one step after
+        growth first stays this close to λ for 10 steps per stage. An extreme that is only
+        approached is then slightly understated. Without it, every step counts.
+    """
+
+    model: MatrixModel
+    initial: ArrayLike | None = None
+    accuracy: float | None = None
+
+    def __post_init__(self) -> None:
+        set_fields(self, model=as_model("model", self.model))
+        if self.accuracy is not None:
+            require_between("accuracy", self.accuracy, 1e-12, 0.5)
+        if self.initial is not None:
+            set_fields(self, initial=starting_population(self.model, self.initial))
+
+    @property
+    def _starts(self) -> Array:
+        """The starting mixes as columns. The extremes always start from a single stage."""
+        if self.initial is None:
+            return np.eye(len(self.model.stages))
+        return np.asarray(self.initial)[:, None] / np.asarray(self.initial).sum()
+
+    @property
+    def _scaled(self) -> Array:
+        self.model._spectrum.require_growth("every transient index")
+        return self.model.matrix / self.model.growth_rate
+
+    @property
+    def reactivity(self) -> float:
+        """The total after one step; as a bound, the largest column sum of Â."""
+        return float((self._scaled.sum(axis=0) @ self._starts).max())
+
+    @property
+    def first_step_attenuation(self) -> float:
+        """The total after one step; as a bound, the smallest column sum of Â."""
+        return float((self._scaled.sum(axis=0) @ self._starts).min())
+
+    @property
+    def max_amplification(self) -> float:
+        """The highest total at any step from 0 on, the limit included; 1 if it never rises."""
+        return self._extremes[1]
+
+    @property
+    def max_attenuation(self) -> float:
+        """The lowest total at any step from 0 on, the limit included; 1 if it never falls."""
+        return self._extremes[0]
+
+    @property
+    def inertia(self) -> float:
+        """v·n: the long-run total, or its average over a cycle. Needs `initial`."""
+        return float(self.model.reproductive_value @ self._mix("inertia"))
+
+    @property
+    def inertia_bounds(self) -> tuple[float, float]:
+        """The lowest and highest inertia of any starting population."""
+        values = self.model.reproductive_value
+        return float(values.min()), float(values.max())
+
+    @property
+    def keyfitz_delta(self) -> float:
+        """Half the summed distance between the starting and stable mixes. Needs `initial`."""
+        return float(np.abs(self._mix("Keyfitz's Δ") - self.model.stable_stage).sum() / 2)
+
+    def _mix(self, quantity: str) -> Array:
+        if self.initial is None:
+            raise UndefinedError(f"{quantity} belongs to one starting population: give initial")
+        return self._starts[:, 0]
+
+    @cached_property
+    def _extremes(self) -> tuple[float, float]:
+        spectrum, leap = self.model._spectrum, self._scaled
+        spectrum.require_simple("maximum amplification or attenuation")
+        if self.accuracy is not None:
+            return self._extremes_until_converged(self.accuracy)
+        # The totals settle on a cycle whose length is the period; take it in blocks of steps.
+        rows = np.ones((1, len(leap)))
+        length = spectrum.period * max(1, 4096 // spectrum.period)
+        if length > _MAX_STEPS // 100:
+            raise UndefinedError(f"the life cycle repeats only every {length:,} steps")
+        while len(rows) < length:
+            rows, leap = np.vstack([rows, rows @ leap]), leap @ leap
+        rows, leap = rows[:length], np.linalg.matrix_power(self._scaled, length)
+        low = high = 1.0
+        for _ in range(_MAX_STEPS // length):
+            totals, later = rows @ self._starts, rows @ leap
+            low, high = min(low, totals.min()), max(high, totals.max())
+            if np.allclose(later, rows, rtol=1e-10, atol=1e-300):
+                return float(low), float(high)
+            rows = later
+        raise UndefinedError(f"the transient is still changing after {_MAX_STEPS:,} steps")
+
+    def _extremes_until_converged(self, accuracy: float) -> tuple[float, float]:
+        scaled, starts = self._scaled, self._starts
+        window, row = 10 * len(scaled), np.ones(len(scaled))
+        totals, calm = [row @ starts], np.zeros(starts.shape[1])
+        converged = np.zeros(starts.shape[1], dtype=bool)
+        for step in range(1, _MAX_STEPS // 100):
+            row = row @ scaled
+            totals.append(row @ starts)
+            calm = (calm + 1) * (np.abs(totals[-1] - totals[-2]) < accuracy * totals[-2])
+            converged |= calm >= window
+            if converged.all():
+                seen = np.array(totals[: step - window + 2])
+                return float(seen.min()), float(seen.max())
+        raise UndefinedError("growth does not converge on λ from every start; leave out accuracy")
+
+    def _table(self) -> Table:
+        names = ["reactivity", "first_step_attenuation", "max_amplification", "max_attenuation"]
+        bounds = self.initial is None
+        names += ["inertia_bounds"] if bounds else ["inertia", "keyfitz_delta"]
+        values = {name.replace("_", " "): value_or_reason(getattr, self, name) for name in names}
+        return Table.of_values("Transient bounds" if bounds else "Transient indices", values)

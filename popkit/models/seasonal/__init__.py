@@ -1,0 +1,10 @@
+"""Seasonal decline: a Ricker model with a breeding and a non-breeding season, under habitat loss.
+
+Read `model.py` first: it has the two seasons' equations. `diagnosis.py` fits them to counts, to
+tell which season's habitat is failing.
+"""
+
+from popkit.models.seasonal.diagnosis import Diagnosis, diagnose_season
+from popkit.models.seasonal.model import HabitatLoss, SeasonalRicker, SeasonalRun
+
+__all__ = ["Diagnosis", "HabitatLoss", "SeasonalRicker", "SeasonalRun", "diagnose_season"]

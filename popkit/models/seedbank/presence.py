@@ -1,0 +1,123 @@
+"""Estimate a disturbance regime from a yearly presence and absence record."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from popkit.models.checks import Array, InputError, UndefinedError, as_floats, require_level
+from popkit.models.results import Interval, Result, Table, interval_table
+from popkit.models.seedbank.regime import MarkovDisturbance
+
+MAX_YEARS = 100_000
+_EDGE = 1e-9
+
+
+@dataclass(frozen=True, repr=False)
+class RegimeEstimate(Result):
+    """Maximum-likelihood `frequency` and `autocorrelation`, with profile-likelihood intervals."""
+
+    frequency: Interval
+    autocorrelation: Interval
+    years_observed: int
+
+    def regime(self, mean_depth: float = 0.5) -> MarkovDisturbance:
+        """The fitted chain. A presence record says nothing about depth."""
+        return MarkovDisturbance(self.frequency.value, self.autocorrelation.value, mean_depth)
+
+    def _table(self) -> Table:
+        title = (
+            f"Disturbance regime from {self.years_observed} observed years, "
+            f"with {100 * self.frequency.level:g}% intervals"
+        )
+        return interval_table(title, [self.frequency, self.autocorrelation])
+
+
+def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
+    """Estimate h and r from one value a year: 1 disturbed, 0 not, NaN or None not observed.
+
+    Gaps are used, not closed up: across k years, the chance of disturbance is h + (x - h) rᵏ,
+    where x is the last value seen.
+    """
+    from scipy.special import chdtri, xlogy
+
+    drop = chdtri(1, 1 - require_level(level)) / 2
+    years, seen = _observations(presence)
+    pairs = np.column_stack([np.diff(years), seen[:-1], seen[1:]])
+    kinds, repeats = np.unique(pairs, axis=0, return_counts=True)
+
+    def log_likelihood(h: Array, r: Array) -> Array:
+        total = np.log(h if seen[0] else 1 - h)
+        for (gap, before, after), count in zip(kinds, repeats, strict=True):
+            chance = np.clip(h + (before - h) * r ** int(gap), 0, 1)
+            total = total + xlogy(count, chance if after else 1 - chance)
+        return np.asarray(total)
+
+    def best_r(h: Array) -> tuple[Array, Array]:
+        floor = -np.minimum(h, 1 - h) / np.maximum(h, 1 - h)
+        return _summit(lambda r: log_likelihood(h[..., None], r), floor, np.ones_like(h))
+
+    def best_h(r: Array) -> tuple[Array, Array]:
+        floor = np.maximum(-r / (1 + np.abs(r)), _EDGE)
+        return _summit(lambda h: log_likelihood(h, r[..., None]), floor, 1 - floor)
+
+    h, top = _summit(lambda h: best_r(h)[1], np.array(_EDGE), np.array(1 - _EDGE))
+    r = best_r(h)[0]
+    h_range = _span(lambda h: best_r(h)[1] >= top - drop, float(h), _EDGE, 1 - _EDGE)
+    r_range = _span(lambda r: best_h(r)[1] >= top - drop, float(r), -1, 1)
+    return RegimeEstimate(
+        Interval("frequency h", float(h), *h_range, level),
+        Interval("autocorrelation r", float(r), *r_range, level),
+        len(seen),
+    )
+
+
+def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
+    record = as_floats("presence", presence)
+    if record.ndim != 1 or len(record) > MAX_YEARS:
+        raise InputError(
+            f"presence must be a flat list of up to {MAX_YEARS:,} years; its shape is "
+            f"{record.shape}"
+        )
+    years = np.flatnonzero(~np.isnan(record))
+    for year in years[~np.isin(record[years], (0, 1))]:
+        raise InputError(f"presence, value {year + 1}, is {record[year]:g}; it must be 1, 0 or NaN")
+    if len(years) < 4:
+        raise InputError(f"presence has {len(years)} observed years; at least 4 are needed")
+    if np.ptp(record[years]) == 0:
+        raise UndefinedError(
+            f"every observed year is {record[years[0]]:g}, so there is no autocorrelation to "
+            "estimate"
+        )
+    if not (np.diff(years) % 2).any():
+        raise UndefinedError(
+            "all observations are an even number of years apart, so r cannot be told from -r"
+        )
+    return years, record[years]
+
+
+def _summit(score: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
+    """The best point in each range and its score, by grids that close in on it."""
+    for _ in range(6):
+        grid = np.linspace(low, high, 31, axis=-1)
+        scores = score(grid)
+        best = np.take_along_axis(grid, scores.argmax(axis=-1)[..., None], -1)[..., 0]
+        step = (high - low) / 30
+        low, high = np.maximum(best - step, low), np.minimum(best + step, high)
+    return best, scores.max(axis=-1)
+
+
+def _span(
+    plausible: Callable[[Array], NDArray[np.bool_]], best: float, low: float, high: float
+) -> tuple[float, float]:
+    """The lowest and highest plausible values, even if some between them are not."""
+    ends = []
+    for outer in (low, high):
+        inner = best
+        for _ in range(3):
+            grid = np.linspace(outer, inner, 101)
+            first = int(np.append(plausible(grid)[:-1], True).argmax())
+            outer, inner = grid[max(first - 1, 0)], grid[first]
+        ends.append(float(inner))
+    return ends[0], ends[1]

@@ -1,0 +1,1 @@
+"""Each lesson's own figures and explorers. A notebook imports its module as `show`."""

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from popkit.models.crossing.numerics.binomial import _tables, tabled_binomial
+
+
+@pytest.mark.parametrize("chance", [0, 1e-7, 0.022, 0.5, 0.9777, 1])
+def test_the_tables_hold_the_binomial_distribution(chance):
+    ends = _tables(chance)[0].reshape(64, -1) - (np.arange(64)[:, None] << 50)
+    trials = np.r_[0:32, 0:1024:32][:, None]
+    assert_allclose(ends / 2**50, stats.binom.cdf(np.arange(1024), trials, chance), atol=1e-12)
+    ends, outcomes = _tables(chance)
+    sure = np.flatnonzero(outcomes >= 0)
+    for key in (sure << 40, (sure + 1 << 40) - 1):
+        assert (ends.searchsorted(key, "right") % 1024 == outcomes[sure]).all()
+
+
+@pytest.mark.parametrize("chance", [0.022, 0.47, 0.92])
+def test_draws_follow_it(chance):
+    rng = np.random.default_rng(1)
+    for most in (5, 1024, 5000):
+        trials = rng.integers(most, size=50_000)
+        drawn = tabled_binomial(rng, trials, chance)
+        assert ((drawn >= 0) & (drawn <= trials)).all()
+        # A random point within each draw's own step of the distribution function is uniform.
+        law = stats.binom(trials, chance)
+        points = law.cdf(drawn) - rng.random(len(drawn)) * law.pmf(drawn)
+        assert stats.kstest(points, "uniform").pvalue > 0.001
+
+
+def test_certain_outcomes():
+    rng, trials = np.random.default_rng(1), np.arange(1024)
+    assert (tabled_binomial(rng, trials, 1.0) == trials).all()
+    assert not tabled_binomial(rng, trials, 0.0).any()

@@ -1,0 +1,138 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
+
+import popkit as pk
+from popkit.models.logistic.releases import even_releases, season_mean
+from popkit.papers.floods import GRASS_PER_MONTH, MAYFLY, OSTRACOD
+from tests.oracles import flood_ode
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 2**32))
+def test_it_agrees_with_a_tight_ode_solve(seed):
+    rng = np.random.default_rng(seed)
+    model = pk.DisturbedLogistic(
+        rng.choice([0.02, 0.23, 1.5]),
+        rng.uniform(0, 0.03),
+        rng.choice([0.5, 40, 100]),
+        rng.choice([0, 40, 1000]),
+        rng.choice([0, 0.01, 0.23, 3]),
+        5,
+        rng.choice([1, 100]),
+        rng.choice([0, 150]),
+        rng.choice([0, 0.3]),
+    )
+    events = np.column_stack([rng.choice(np.arange(0, 200, 20), 5), rng.uniform(1, 400, 5)])
+    times = np.sort(np.append(rng.uniform(0, 300, 6), events[0, 0]))
+    assert_allclose(
+        model.simulate(events, times, 25).population, flood_ode(model, events, times, 25), rtol=1e-8
+    )
+
+
+def test_a_baseline_capacity_of_zero_agrees_too():
+    fires, times = [(0, 1), (4, 1), (30, 1)], np.linspace(0, 45, 19)
+    assert_allclose(
+        GRASS_PER_MONTH.simulate(fires, times, 100).population,
+        flood_ode(GRASS_PER_MONTH, fires, times, 100),
+        rtol=1e-8,
+    )
+
+
+def test_centuries_and_zeros_stay_finite():
+    floods = [(365 * year, 298) for year in range(500)]
+    assert_allclose(*MAYFLY.simulate(floods, [365 * 20 + 47, 365 * 499 + 47]).population, rtol=1e-9)
+    assert MAYFLY.simulate(floods, [0, 1e5], initial=0).population.tolist() == [0, 0]
+    assert replace(MAYFLY, fixed_mortality=1).simulate([(1, 1)], [1e6]).population[0] == 0
+    assert GRASS_PER_MONTH.simulate([], [0, 1], 50).population.tolist() == [pytest.approx(50), 0]
+    # Both fall far below the smallest float, and the grass still regrows when fires return.
+    fires = [(0, 1), *((year, 1) for year in range(4000, 12_000, 4))]
+    assert GRASS_PER_MONTH.simulate(fires, [3999, 11_998], 100).population[0] == 0
+    assert OSTRACOD.simulate([(0, 20_000)], [8000]).population[0] == pytest.approx(100)
+
+
+def test_events_and_times_may_come_in_any_order():
+    events = [(30, 50), (0, 298), (30, 120)]
+    forwards = MAYFLY.simulate(events, [0, 30, 47])
+    assert_allclose(
+        MAYFLY.simulate(events[::-1], [47, 30, 0]).population[::-1], forwards.population
+    )
+    assert forwards.population[0] == pytest.approx(40 * math.exp(-0.02 * 298))
+    assert forwards.capacity[0] == pytest.approx(40 + 60 * 293 / 393)
+
+
+def test_a_surface_is_many_simulations():
+    sizes, counts = np.array([0, 3, 40, 300]), np.array([[0], [1], [4]])
+    surface = MAYFLY.response(sizes, 20, counts, gap=5, growth_rate=0.1)
+    for (i, j), value in np.ndenumerate(surface):
+        count = counts[i, 0]
+        events, end = [(5 * k, sizes[j]) for k in range(count)], 5 * max(count - 1, 0) + 20
+        assert value == pytest.approx(
+            replace(MAYFLY, growth_rate=0.1).simulate(events, [end]).population[0], rel=1e-10
+        )
+
+
+def test_the_general_solution_agrees_with_an_ode_solve():
+    def rate(t):
+        return 0.1 + 0.3 * math.sin(t / 5)
+
+    def capacity(t):
+        return 100 + 10 * math.cos(t)
+
+    times = np.linspace(0, 60, 7)
+    path = solve_ivp(
+        lambda t, n: rate(t) * n * (1 - n / capacity(t)),
+        (0, 60),
+        [0.01],
+        "DOP853",
+        times,
+        rtol=1e-13,
+        atol=1e-15,
+    )
+    assert_allclose(pk.logistic_solution(rate, capacity, times, 0.01), path.y[0], rtol=1e-8)
+
+
+def test_the_general_solution_handles_jumps_centuries_and_explosions():
+    at_jump = 50 / (1 + 4 * math.exp(-0.2 * 7.3))
+    after = pk.logistic_solution(0.2, lambda t: 50 if t < 7.3 else 200, [10, 10_000], 10)
+    assert_allclose(after, [200 / (1 + (200 / at_jump - 1) * math.exp(-0.2 * 2.7)), 200], rtol=1e-9)
+    with pytest.raises(pk.UndefinedError, match="infinite"):
+        pk.logistic_solution(-0.2, 50, [100], 60)
+    with pytest.raises(pk.InputError, match=r"capacity\(.*above 0"):
+        pk.logistic_solution(0.2, lambda t: 5 - t, [10], 1)
+
+
+def test_the_best_releases_keep_to_the_rules_and_beat_even_ones():
+    plan = pk.best_releases(MAYFLY, 400)
+    assert plan.events[:, 1].sum() <= 400 + 1e-9 and np.diff(plan.events[:, 0]).min() >= 5
+    rivals = [
+        even_releases(total, n, gap) for total in (250, 400) for n in (1, 6, 10) for gap in (7, 15)
+    ]
+    assert (
+        plan.mean_population
+        == plan.mean_for(MAYFLY)
+        > max(season_mean(MAYFLY, each, 180) for each in rivals)
+    )
+    assert len(pk.best_releases(OSTRACOD, 400).events) == 0
+
+
+@pytest.mark.parametrize(
+    ("build", "words"),
+    [
+        (lambda: replace(MAYFLY, susceptibility=-1), "susceptibility"),
+        (lambda: MAYFLY.simulate([0, 298], [1]), "pairs"),
+        (lambda: MAYFLY.simulate([(-1, 298)], [1]), "events, row 1, column 1"),
+        (lambda: MAYFLY.simulate([], [np.nan]), "times"),
+        (lambda: MAYFLY.simulate([], [1e12]), "limit"),
+        (lambda: MAYFLY.response([1, 2], [1, 2, 3]), "no surface"),
+    ],
+)
+def test_bad_input_is_named(build, words):
+    with pytest.raises(pk.InputError, match=words):
+        build()
