@@ -25,8 +25,8 @@ def recorded(name):
 
 def corrected_cells(notebook):
     """Cells whose output has rightly changed. Each line of the file is a number, then why."""
-    file = RELEASE / "corrected" / f"{notebook[:2]}.txt"
-    lines = file.read_text(encoding="utf-8").splitlines() if file.exists() else []
+    files = RELEASE.glob(f"corrected/{notebook[:2]}*.txt")
+    lines = [line for file in files for line in file.read_text(encoding="utf-8").splitlines()]
     return {int(line.split()[0]) for line in lines}
 
 

@@ -1,0 +1,1 @@
+"""The drawing that opens each lesson: its organism, in its habitat."""
