@@ -54,7 +54,7 @@ def extinction_times(season: str, compounding: bool) -> Array:
 
 def extinction_table(season: str = "breeding") -> Table:
     """Extinction times under both readings, and the published ones where there are any."""
-    rows: list[list[object]] = [["published", *PUBLISHED_TIMES]] * (season == "breeding")
+    rows: list[list[object]] = [["published", *PUBLISHED_TIMES]] if season == "breeding" else []
     for reading, compounding in READINGS.items():
         times = extinction_times(season, compounding).tolist()
         rows += [[f"{reading}, {name}", *row] for name, row in zip(STRENGTHS, times, strict=True)]
@@ -101,7 +101,8 @@ def claims() -> list[Claim]:
 
 def _reading_claims(reading: str, compounding: bool) -> list[Claim]:
     breeding, nonbreeding = (extinction_times(season, compounding) for season in SEASONS)
-    guess = "Compounding is our guess at the authors' code, which we have not seen." * compounding
+    guess = "Compounding is our guess at the authors' code, which we have not seen."
+    guess = guess if compounding else ""
 
     def listed(times: Array) -> str:
         pairs = zip(STRENGTHS, times, strict=True)

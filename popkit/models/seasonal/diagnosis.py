@@ -1,12 +1,6 @@
-"""Which season is driving a decline? Fit the seasonal Ricker model to two counts a year.
-
-A ratio of two noisy counts shares its error with the count that it is plotted against, which
-fakes density dependence. So the model is fitted as a state-space model, by an extended Kalman
-filter on log counts that keeps counting error apart from real year-to-year variation.
-"""
+"""Which season is driving a decline? Compare fits of the seasonal model to two counts a year."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from popkit.models.checks import Array, InputError, as_floats, require_vector
 from popkit.models.results import Interval, Result, Table
+from popkit.models.seasonal.fitting import Fit, Parameters, fit
 from popkit.models.seasonal.model import SEASONS, SeasonalRicker
 
 MIN_YEARS, MAX_YEARS = 8, 500
@@ -21,10 +16,6 @@ MIN_YEARS, MAX_YEARS = 8, 500
 #: the year of onset is searched for), and to prefer one account to another (a likelihood ratio
 #: of 20).
 _LOSS_EVIDENCE, _SEASON_EVIDENCE = 13.8, 6.0
-#: Limits for r_b, α_b, -r_nb, α_nb, the process-to-counting noise ratio, onset and two loss rates.
-_LOWEST = np.array([1e-3, 1e-4, 1e-4, 1e-5, 0.0, 0.0, 0.0, 0.0])
-_HIGHEST = np.array([6.0, 20.0, 5.0, 20.0, 10.0, math.inf, 1.5, 1.5])
-_NOISE, _ONSET, _LOSS = 4, 5, 6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,6 +25,9 @@ class Diagnosis(Result):
     Attributes
     ----------
     verdict : {"breeding", "nonbreeding", "cannot tell", "no clear decline"}
+        The season that is losing habitat, if the counts single one out.
+    reason : str
+        Why, in words.
     support : dict
         The share of the likelihood that each season's account holds, of the two.
     loss_rate : Interval or None
@@ -42,6 +36,14 @@ class Diagnosis(Result):
         Years from the first count until the loss begins, if a season is named.
     model : SeasonalRicker
         The fitted population before any loss. Near a steady state it is poorly pinned down.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> run = pk.SeasonalRicker(2, 227, -0.051, -84.5).simulate(pk.HabitatLoss("breeding", 0.05))
+    >>> found = pk.diagnose_season(run.nonbreeding[15:], run.breeding[15:])
+    >>> round(found.loss_rate.value, 2), round(found.onset)
+    (0.05, 4)
     """
 
     verdict: str
@@ -62,71 +64,6 @@ class Diagnosis(Result):
             )
             values["from"] = f"about {self.onset:.0f} years after the first count"
         return Table.of_values("Which season is driving the decline?", values)
-
-
-@dataclass(frozen=True)
-class _Fit:
-    deviance: float
-    parameters: Array
-    loss_error: float
-
-
-def _innovations(parameters: Sequence[float], counts: Sequence[float]) -> list[float]:
-    """Prediction errors, scaled so that least squares on them is maximum likelihood."""
-    r_b, crowd_b, mortality, crowd_nb, noise, onset, loss_b, loss_nb = parameters
-    level, variance, log_spread, errors = counts[0], 1.0, 0.0, []
-    for half in range(1, len(counts)):
-        t = max((half // 2) - onset, 0.0)
-        if half % 2:  # equations 2.2 and 4.2
-            habitat = math.exp(max(-loss_nb * t, -30))
-            rate, crowding = -mortality * (2 - habitat), crowd_nb * (2 - habitat) / habitat
-        else:  # equations 2.1 and 4.1
-            rate, crowding = r_b * math.exp(-loss_b * t), crowd_b
-        crowding = min(crowding * math.exp(min(level, 20)), 30)
-        level += rate - crowding
-        variance = min((1 - crowding) ** 2 * variance + noise, 1e6)
-        if counts[half] == counts[half]:  # NaN marks a missing count
-            error, spread = counts[half] - level, variance + 1
-            errors.append(error / math.sqrt(spread))
-            log_spread += math.log(spread)
-            level, variance = level + error * variance / spread, variance / spread
-    scale = math.exp(log_spread / (2 * len(errors)))
-    return [error * scale for error in errors]
-
-
-def _fit(counts: list[float], starts: Sequence[Array], seasons: Sequence[int]) -> _Fit:
-    from scipy.optimize import least_squares
-
-    free = [*range(_ONSET + bool(seasons)), *(_LOSS + season for season in seasons)]
-    highest = np.where(np.isinf(_HIGHEST), len(counts) // 2 - 2, _HIGHEST)
-
-    def residuals(values: Array) -> list[float]:
-        parameters = np.zeros(len(_LOWEST))
-        parameters[free] = values
-        return _innovations(parameters.tolist(), counts)
-
-    bounds = _LOWEST[free], highest[free]
-    scale = np.array([1, 1, 0.1, 0.1, 1, 5, 0.05, 0.05])[free]
-    tries = [
-        least_squares(
-            residuals,
-            np.clip(x[free], *bounds),
-            bounds=bounds,
-            x_scale=scale,
-            ftol=1e-5,
-            max_nfev=60,
-        )
-        for x in starts
-    ]
-    best = min(tries, key=lambda result: result.cost)
-    parameters = np.zeros(len(_LOWEST))
-    parameters[free] = best.x
-    spare = len(best.fun) - len(_LOWEST)
-    # No count is better than 0.1%; without this floor, exact data would compare rounding errors.
-    variance = 2 * best.cost / spare + 1e-6
-    information = best.jac.T @ best.jac / variance + np.diag(1 / (bounds[1] - bounds[0]) ** 2)
-    error = math.sqrt(abs(np.linalg.inv(information)[-1, -1]))
-    return _Fit(spare * math.log(variance), parameters, error)
 
 
 def _log_counts(nonbreeding: ArrayLike, breeding: ArrayLike) -> tuple[Array, int]:
@@ -160,46 +97,76 @@ def _trend_score(logs: Array) -> float:
     return float(slope / math.sqrt(scatter / (centred @ centred)))
 
 
+def _as_model(p: Parameters, typical_count: float) -> SeasonalRicker:
+    return SeasonalRicker(
+        p.breeding_rate,
+        typical_count * p.breeding_rate / p.breeding_crowding,
+        -p.death_rate,
+        -typical_count * p.death_rate / p.nonbreeding_crowding,
+    )
+
+
+def _loss_rate(best: Fit, season: str) -> Interval:
+    loss = getattr(best.parameters, f"{season}_loss")
+    reach = math.exp(min(1.96 * best.loss_error / max(loss, 1e-9), 20))
+    value, low, high = (-math.expm1(-loss * factor) for factor in (1, 1 / reach, reach))
+    return Interval("loss rate", value, low, high, 0.95)
+
+
 def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
     """Compare no habitat loss, loss in either season, and loss in both.
 
     Parameters
     ----------
-    nonbreeding, breeding : one count for each year
-        The number entering the non-breeding season, and the number that then survive to breed.
-        NaN marks a missed count. A count of 0 has no logarithm and is also left out.
+    nonbreeding : array
+        Individuals entering the non-breeding season, N_nb, in each year. NaN marks a missed
+        count. A count of 0 has no logarithm and is also left out.
+    breeding : array
+        Individuals that then survive to breed, N_b, in the same way.
+
+    Returns
+    -------
+    Diagnosis
+        The verdict and the reason for it; if a season is named, how fast its habitat is going.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> run = pk.SeasonalRicker(2, 227, -0.051, -84.5).simulate(pk.HabitatLoss("breeding", 0.05))
+    >>> found = pk.diagnose_season(run.nonbreeding[15:], run.breeding[15:])
+    >>> found.verdict
+    'breeding'
     """
     logs, skipped = _log_counts(nonbreeding, breeding)
-    unit = float(np.nanquantile(logs[:, 1], 0.75))
-    counts, years = (logs - unit).ravel().tolist(), len(logs)
+    log_typical = float(np.nanquantile(logs[:, 1], 0.75))
+    counts, years = (logs - log_typical).ravel().tolist(), len(logs)
     deaths = max(float(np.nanquantile(logs[:, 0] - logs[:, 1], 0.3)), 0.02)
 
-    def guess(rate: float, onset: float, loss: float) -> Array:
-        return np.array([rate + deaths, rate, deaths / 2, deaths / 2, 0.3, onset, loss, loss])
+    def guess(rate: float, onset: float = 0, loss: float = 0) -> Parameters:
+        return Parameters(rate + deaths, rate, deaths / 2, deaths / 2, 0.3, onset, loss, loss)
 
-    stable = _fit(counts, [guess(rate, 0, 0) for rate in (0.5, 1.5, 2.5)], [])
+    stable = fit(counts, [guess(0.5), guess(1.5), guess(2.5)], [])
     starts = [
         guess(1, 0.1 * years, 0.03),
         guess(2.3, 0.3 * years, 0.1),
         guess(1.5, 0.6 * years, 0.1),
     ]
-    single = [_fit(counts, starts, [season]) for season in (0, 1)]
-    both = _fit(counts, [fit.parameters + 0.005 for fit in single], [0, 1])
+    single = {season: fit(counts, starts, [season]) for season in SEASONS}
+    nudged = [Parameters(*np.add(each.parameters, 0.005)) for each in single.values()]
+    both = fit(counts, nudged, SEASONS)
 
-    lead = single[1].deviance - single[0].deviance
+    lead = single["nonbreeding"].deviance - single["breeding"].deviance
     share = (1 + math.tanh(lead / 4)) / 2
-    support = dict(zip(SEASONS, (share, 1 - share), strict=True))
-    season = int(lead < 0)
+    support = {"breeding": share, "nonbreeding": 1 - share}
+    season = "breeding" if lead >= 0 else "nonbreeding"
     best = single[season]
     breeders = logs[np.isfinite(logs[:, 1]), 1]
     falling = breeders[-max(len(breeders) // 5, 2) :].mean() < np.median(breeders)
 
-    def diagnosis(verdict: str, reason: str, fit: _Fit, rate: Interval | None = None) -> Diagnosis:
-        r_b, crowd_b, mortality, crowd_nb = fit.parameters[:_NOISE].tolist()
-        size = math.exp(unit)
-        model = SeasonalRicker(r_b, size * r_b / crowd_b, -mortality, -size * mortality / crowd_nb)
-        onset = skipped + float(fit.parameters[_ONSET]) if rate else None
-        return Diagnosis(verdict, reason, support, rate, onset, model)
+    def diagnosis(verdict: str, why: str, chosen: Fit, rate: Interval | None = None) -> Diagnosis:
+        model = _as_model(chosen.parameters, math.exp(log_typical))
+        onset = skipped + chosen.parameters.onset if rate else None
+        return Diagnosis(verdict, why, support, rate, onset, model)
 
     if stable.deviance - min(best.deviance, both.deviance) < _LOSS_EVIDENCE or not falling:
         if _trend_score(logs[:, 1]) < -3:
@@ -211,8 +178,5 @@ def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
         return diagnosis("cannot tell", "loss in both seasons fits better than loss in one", both)
     if abs(lead) < _SEASON_EVIDENCE:
         return diagnosis("cannot tell", "loss in either season explains the counts", best)
-    loss = best.parameters[_LOSS + season]
-    reach = math.exp(min(1.96 * best.loss_error / max(loss, 1e-9), 20))
-    value, low, high = (-math.expm1(-loss * factor) for factor in (1, 1 / reach, reach))
     reason = "loss in this season explains the counts far better than loss in the other"
-    return diagnosis(SEASONS[season], reason, best, Interval("loss rate", value, low, high, 0.95))
+    return diagnosis(season, reason, best, _loss_rate(best, season))

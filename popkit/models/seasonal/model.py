@@ -34,12 +34,20 @@ class HabitatLoss:
     Parameters
     ----------
     season : {"breeding", "nonbreeding"}
+        The season whose habitat shrinks. The other keeps all of its own.
     rate : float
-        Share lost each generation: v in equation 3.
+        Share lost each generation, from 0 to 1: v in Burant & Norris (2023), equation 3.
     start : int
-        The first generation with less habitat, where t = 1.
+        The first generation with less habitat, where the paper's t is 1.
     compounding : bool
         Apply H(t) to the previous generation's capacity and not, as printed, to the original.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> flies = pk.SeasonalRicker(2, 227, -0.051, -84.5)
+    >>> flies.simulate(pk.HabitatLoss("nonbreeding", 0.1), generations=100).extinction_time
+    44
     """
 
     season: str
@@ -61,15 +69,24 @@ class SeasonalRun(Result):
 
     Attributes
     ----------
-    nonbreeding, breeding : array
-        The number entering the non-breeding season, and the number that survive it to breed.
+    nonbreeding : array
+        Individuals entering the non-breeding season: N_nb.
+    breeding : array
+        Individuals that survive that season, to breed: N_b.
     reproduction : array
         Offspring per breeder in the breeding season that follows `breeding`.
     survival : array
-        `breeding / nonbreeding`.
+        The share that survives the non-breeding season: `breeding / nonbreeding`.
     extinction_time : float, or one for each replicate
         Generations of habitat loss until 2 or fewer breed; infinite if that is not in the run.
         The equations carry on past it.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> run = pk.SeasonalRicker(2, 227, -0.051, -84.5).simulate(generations=3, initial=20)
+    >>> run.nonbreeding.round(), run.breeding.round()
+    (array([ 20., 118., 307.]), array([ 19., 104., 243.]))
     """
 
     nonbreeding: Array
@@ -90,14 +107,27 @@ class SeasonalRun(Result):
 
 @dataclass(frozen=True)
 class SeasonalRicker:
-    """Equations 2.1 and 2.2: a Ricker step in each of two seasons.
+    """A Ricker step in each of two seasons: Burant & Norris (2023), equations 2.1 and 2.2.
+
+    Each season multiplies the population N by exp(r (1 - N / K)), with its own r and K.
 
     Parameters
     ----------
-    breeding_rate, breeding_capacity : float
-        r_b and K_b, both positive.
-    nonbreeding_rate, nonbreeding_capacity : float
-        r_nb and K_nb. Both are negative in a season of deaths, so that crowding, r / K, harms.
+    breeding_rate : float
+        r_b, per season: the log of the offspring per breeder in an empty habitat.
+    breeding_capacity : float
+        K_b, in individuals: the number of breeders that just replace themselves.
+    nonbreeding_rate : float
+        r_nb, per season: the log of survival in an empty habitat, so negative.
+    nonbreeding_capacity : float
+        K_nb, in individuals. It has the sign of r_nb, so that crowding, r / K, does harm.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> flies = pk.SeasonalRicker(2, 227, -0.051, -84.5)
+    >>> print(flies.simulate().breeding[-1].round(1))
+    204.1
     """
 
     breeding_rate: float
@@ -119,8 +149,23 @@ class SeasonalRicker:
     def simulate(
         self, loss: HabitatLoss | None = None, generations: int = 50, initial: float = 20
     ) -> SeasonalRun:
-        """One population, with `initial` individuals entering its first non-breeding season."""
-        run = _run(np.array(astuple(self), dtype=float)[:, None], loss, generations, initial)
+        """Follow one population.
+
+        Parameters
+        ----------
+        loss : HabitatLoss, optional
+            With none, both habitats stay whole.
+        generations : int
+            How many to follow, counting those before the loss.
+        initial : float
+            Individuals entering the first non-breeding season.
+
+        Returns
+        -------
+        SeasonalRun
+            One value of each series for each generation.
+        """
+        run = _follow(self._as_column(), loss, generations, initial)
         series = run.nonbreeding[0], run.breeding[0], run.reproduction[0], run.survival[0]
         time = run.extinction_time[0]
         return SeasonalRun(*series, int(time) if time < math.inf else math.inf)
@@ -133,63 +178,107 @@ class SeasonalRicker:
         runs: int = 1000,
         seed: int | None = None,
     ) -> SeasonalRun:
-        """Many populations, each with its own fixed parameters, drawn as in the paper.
+        """Follow many populations, each with its own fixed parameters, drawn as in the paper.
 
         Each r is normal with standard deviation |r| / 10, and each K with √|K|. A draw of the
         wrong sign is drawn again.
+
+        Parameters
+        ----------
+        loss : HabitatLoss, optional
+            With none, both habitats stay whole.
+        generations : int
+            How many to follow, counting those before the loss.
+        initial : float
+            Individuals entering the first non-breeding season.
+        runs : int
+            The number of populations.
+        seed : int, optional
+            The same seed draws the same parameters.
+
+        Returns
+        -------
+        SeasonalRun
+            Each series has the shape (runs, generations).
         """
         runs = require_whole("runs", runs, 1, 10**6)
-        means = np.array(astuple(self), dtype=float)[:, None]
-        spread = np.abs(means) / 10
-        spread[1::2] = np.sqrt(np.abs(means[1::2]))
+        means = self._as_column()
+        r_b, k_b, r_nb, k_nb = np.abs(means)
+        spread = np.array([r_b / 10, np.sqrt(k_b), r_nb / 10, np.sqrt(k_nb)])
         rng, drawn = generator(seed), np.zeros((4, runs))
-        while (wrong := np.sign(drawn) != np.sign(means)).any():
-            drawn = np.where(wrong, rng.normal(means, spread, drawn.shape), drawn)
-        return _run(drawn, loss, generations, initial)
+        while (wrong_sign := np.sign(drawn) != np.sign(means)).any():
+            drawn = np.where(wrong_sign, rng.normal(means, spread, drawn.shape), drawn)
+        return _follow(drawn, loss, generations, initial)
 
     def bifurcation(self, breeding_rates: ArrayLike, keep: int = 60) -> Array:
-        """The last `keep` non-breeding counts after 500 generations, a row for each r_b.
+        """The counts that the population keeps visiting, at each strength of crowding.
 
-        r_nb is scaled along with r_b, as the paper does to vary density dependence.
+        Parameters
+        ----------
+        breeding_rates : array
+            Values of r_b, per season. r_nb is scaled along with it, as the paper does.
+        keep : int
+            How many generations to keep, after the first 500.
+
+        Returns
+        -------
+        array
+            Non-breeding counts, with a row of `keep` for each rate.
         """
         rates = require_vector("breeding_rates", breeding_rates, high=_MAX_RATE)
-        parameters = np.tile(np.array(astuple(self), dtype=float)[:, None], len(rates))
-        parameters[[0, 2]] *= rates / require_positive("breeding_rate", self.breeding_rate)
+        scale = rates / require_positive("breeding_rate", self.breeding_rate)
         keep = require_whole("keep", keep, 1, 10_000)
+        r_b, k_b, r_nb, k_nb = self._as_column()
+        parameters = np.array(np.broadcast_arrays(r_b * scale, k_b, r_nb * scale, k_nb))
         start = self.breeding_capacity / 10
-        return _run(parameters, None, 500 + keep, start).nonbreeding[:, -keep:]
+        return _follow(parameters, None, 500 + keep, start).nonbreeding[:, -keep:]
+
+    def _as_column(self) -> Array:
+        return np.array(astuple(self), dtype=float)[:, None]
 
 
-def _run(
+def _season(
+    name: str, rate: Array, capacity: Array, loss: HabitatLoss, t: Array
+) -> tuple[Array, Array]:
+    """A season's r and the log of its crowding r / K, after each number `t` of losses."""
+    share_lost = loss.rate if loss.season == name else 0
+    log_kept = math.log(max(1 - share_lost, 1e-300))
+    log_habitat = t * log_kept  # equation 3
+    log_capacity_left = np.cumsum(log_habitat, axis=0) if loss.compounding else log_habitat
+    if name == "breeding":  # equation 4.1
+        return rate * np.exp(log_habitat), np.log(rate / capacity) + log_habitat - log_capacity_left
+    worse_rate = rate - np.abs(rate) * (1 - np.exp(log_habitat))  # equation 4.2
+    return worse_rate, np.log(worse_rate / capacity) - log_capacity_left
+
+
+def _follow(
     parameters: Array, loss: HabitatLoss | None, generations: int, initial: float
 ) -> SeasonalRun:
-    """Iterate in log abundance, where vanishing habitat cannot produce 0 / 0."""
+    """Follow one population for each column of parameters.
+
+    A season adds r - (r / K) N to log N. Working in logs, vanishing habitat cannot give 0 / 0.
+    """
     loss = HabitatLoss("breeding", 0, start=1) if loss is None else loss
     require_type("loss", loss, HabitatLoss)
     generations = require_whole("generations", generations, 1, 100_000)
+    initial = require_between("initial", initial, 0)
     require_room("runs × generations × 4 series", parameters.size * generations)
     r_b, k_b, r_nb, k_nb = parameters
     # Row g is generation g + 1. One spare row gives the last breeders their reproduction.
-    t = np.maximum(np.arange(1, generations + 2) - (loss.start - 1), 0)[:, None]
-    log_kept = math.log(max(1 - loss.rate, 1e-300))
-    habitat = np.exp(t * log_kept)  # equation 3
-    log_room = (t * (t + 1) / 2 if loss.compounding else t) * log_kept
+    t = np.maximum(np.arange(1.0, generations + 2) - (loss.start - 1), 0)[:, None]
+    logs = np.empty((4, generations, len(r_b)))
     with np.errstate(divide="ignore", over="ignore"):
-        log_n = np.full(len(r_b), np.log(require_between("initial", initial, 0)))
-        if loss.season == "breeding":  # equation 4.1
-            birth_rate, birth_crowding = r_b * habitat, np.log(r_b / k_b) + t * log_kept - log_room
-            death_rate, death_crowding = r_nb + 0 * t, np.log(r_nb / k_nb) + 0 * t
-        else:  # equation 4.2
-            birth_rate, birth_crowding = r_b + 0 * t, np.log(r_b / k_b) + 0 * t
-            death_rate = r_nb - np.abs(r_nb) * (1 - habitat)
-            death_crowding = np.log(death_rate / k_nb) - log_room
-        logs = np.empty((4, generations, len(r_b)))
+        rate_b, log_crowding_b = _season("breeding", r_b, k_b, loss, t)
+        rate_nb, log_crowding_nb = _season("nonbreeding", r_nb, k_nb, loss, t)
+        log_young = np.full(len(r_b), np.log(initial))
         for g in range(generations):
-            survive = death_rate[g] - np.exp(death_crowding[g] + log_n)  # equation 2.2
-            breed = birth_rate[g + 1] - np.exp(birth_crowding[g + 1] + log_n + survive)  # 2.1
-            logs[:, g] = log_n, log_n + survive, breed, survive
-            log_n = log_n + survive + breed
+            log_survival = rate_nb[g] - np.exp(log_crowding_nb[g] + log_young)  # equation 2.2
+            log_breeders = log_young + log_survival
+            log_births = rate_b[g + 1] - np.exp(log_crowding_b[g + 1] + log_breeders)  # 2.1
+            logs[:, g] = log_young, log_breeders, log_births, log_survival
+            log_young = log_breeders + log_births
     nonbreeding, breeding, reproduction, survival = np.exp(logs).transpose(0, 2, 1)
     nonbreeding[:, 0] = initial
-    times = np.where((breeding <= EXTINCT) & (t[:-1, 0] > 0), t[:-1, 0], math.inf)
+    losses = t[:-1, 0]
+    times = np.where((breeding <= EXTINCT) & (losses > 0), losses, math.inf)
     return SeasonalRun(nonbreeding, breeding, reproduction, survival, times.min(axis=1))

@@ -221,9 +221,9 @@ def _treatments(series: int, y_label: str, compounding: bool, alt: str) -> Pictu
             ax.plot(x, middle, color=colour, linewidth=1, label=f"{rate:.0%}")
         label(
             ax,
-            "Generation" * (index > 5),
-            f"{strength.capitalize()}\n{y_label}" * (index % 3 == 0),
-            title * (index < 3),
+            "Generation" if index > 5 else "",
+            f"{strength.capitalize()}\n{y_label}" if index % 3 == 0 else "",
+            title if index < 3 else "",
             xlim=(0, 50),
         )
         if series == 1:
@@ -286,7 +286,7 @@ def figure_4() -> Picture:
         label(
             ax,
             "Habitat lost each generation (%)",
-            "Generations to extinction" * (season == "breeding"),
+            "Generations to extinction" if season == "breeding" else "",
             f"{_NAMES[season]} loss",
             yscale="log",
             xticks=percent,
@@ -323,7 +323,7 @@ def figure_5() -> Picture:
         label(
             ax,
             "Generations of loss",
-            "Breeding count" * (season == "breeding"),
+            "Breeding count" if season == "breeding" else "",
             f"{_NAMES[season]} crowding varied, {reading}",
         )
     legend(figure, title="Density dependence in that season")

@@ -97,34 +97,24 @@ def test_one_season_alone_doubles_its_period_at_two():
     assert len(np.unique(cycling.round(6))) == 2
 
 
-def counted(season, rate, error, seed, years=30):
-    run, rng = (
-        MODERATE.simulate(pk.HabitatLoss(season, rate), 10 + years),
-        np.random.default_rng(seed),
-    )
-    return [
-        series[10:] * rng.lognormal(0, error, years) for series in (run.nonbreeding, run.breeding)
-    ]
+def test_two_breeders_are_extinct_and_a_few_more_are_not():
+    unchanging = pk.SeasonalRicker(0, 1, 0, -1)
+    loss = pk.HabitatLoss("breeding", 0, start=4)
+    assert unchanging.simulate(loss, initial=1.999).extinction_time == 1
+    assert unchanging.simulate(loss, initial=2.001).extinction_time == math.inf
 
 
-@pytest.mark.parametrize("season", SEASONS)
-def test_the_diagnosis_finds_the_season_and_the_rate(season):
-    exact = pk.diagnose_season(*counted(season, 0.05, 0, 0))
-    assert (exact.verdict, exact.loss_rate.value) == (season, pytest.approx(0.05, rel=0.05))
-    for seed in range(4):
-        after, before = counted(season, 0.07, 0.1, seed)
-        after[[0, 9]] = before[14] = np.nan
-        assert pk.diagnose_season(after, before).verdict == season
+def test_replicates_vary_each_capacity_by_its_square_root():
+    run = pk.SeasonalRicker(1, 400, 0, -1).replicate(runs=4000, seed=1)
+    assert run.breeding[:, -1].std() == pytest.approx(20, rel=0.05)
+    # In so large a crowd, -log(survival) is r N / K, and the two relative errors add in squares.
+    run = pk.SeasonalRicker(1, 400, -1e-3, -100).replicate(None, 1, 1e5, runs=4000, seed=1)
+    assert np.log(-np.log(run.survival)).std() == pytest.approx(math.hypot(0.1, 0.1), rel=0.05)
 
 
-def test_the_diagnosis_holds_back():
-    assert {
-        pk.diagnose_season(*counted("breeding", 0, 0.15, seed)).verdict for seed in range(6)
-    } == {"no clear decline"}
-    rising = np.exp(0.05 * np.arange(25))
-    assert pk.diagnose_season(120 * rising, 100 * rising).verdict == "no clear decline"
-    after, before = counted("breeding", 0.05, 0.1, 1)
-    assert pk.diagnose_season(after[-9:], before[-9:]).verdict == "cannot tell"
+def test_the_bifurcation_scales_both_rates():
+    scaled = pk.SeasonalRicker(1, 227, -0.051 / 2, -84.5).simulate(generations=200)
+    assert_allclose(MODERATE.bifurcation([1], keep=3), [scaled.nonbreeding[-3:]])
 
 
 @pytest.mark.parametrize(
@@ -134,9 +124,6 @@ def test_the_diagnosis_holds_back():
         (lambda: pk.HabitatLoss("breeding", 10), "write 10% as 0.1"),
         (lambda: pk.SeasonalRicker(2, 227, -0.05, 84.5), "same sign"),
         (lambda: MODERATE.replicate(generations=10**5, runs=10**5), "limit"),
-        (lambda: pk.diagnose_season([5] * 5, [4] * 5), "at least 8"),
-        (lambda: pk.diagnose_season([5] * 9, [4] * 10), "9 counts and breeding has 10"),
-        (lambda: pk.diagnose_season([5] * 9, [-4] * 9), "breeding, value 1"),
     ],
 )
 def test_bad_input_is_named(build, words):
