@@ -31,14 +31,28 @@ class ManagementGoal:
 
     Parameters
     ----------
+    model : MatrixModel
+        The undisturbed projection matrix A.
     mortality : function, or one value for each stage
         Mortality at an intensity from 0 to 1; it must not fall as intensity rises. Values are
         the mortality at intensity 1, and are scaled in proportion.
+    initial : one number for each stage
+        The starting population n(0).
+    threshold : float
+        A total population, in the units of `initial`: N̄ in Ackleh et al. (2023).
     steps : int
-        The length of the season or the plan.
+        The length of the season or the plan, in steps.
     goal : {"reach", "stay"}
         Be lastingly above `threshold` by a census within `steps`; or stay above it at every one
         of those steps, censused or not.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> goal = pk.ManagementGoal(bird, [0, 1], initial=[40, 60], threshold=200, steps=30)
+    >>> round(goal.strongest_intensity(period=2), 3), goal.shortest_period(intensity=0.3)
+    (0.15, 6)
     """
 
     model: MatrixModel
@@ -58,7 +72,20 @@ class ManagementGoal:
         set_fields(self, model=model, steps=steps, initial=starting_population(model, self.initial))
 
     def is_met(self, intensity: float, period: int) -> bool:
-        """Whether this regime meets the goal."""
+        """Try one regime.
+
+        Parameters
+        ----------
+        intensity : float
+            The strength of each disturbance, from 0 to 1: ε.
+        period : int
+            Steps from one disturbance to the next: k.
+
+        Returns
+        -------
+        bool
+            Whether the regime meets the goal.
+        """
         require_between("intensity", intensity, 0, 1)
         dose = self.mortality
         killed = dose(intensity) if callable(dose) else np.multiply(dose, intensity)
@@ -69,7 +96,7 @@ class ManagementGoal:
         crossing = threshold_time(self.model, regime, self.initial, self.threshold, warn=False)
         return crossing.step <= self.steps
 
-    def _strongest(self, period: int) -> float | None:
+    def _strongest_or_none(self, period: int) -> float | None:
         if not self.is_met(0, period):
             return None
         if self.is_met(1, period):
@@ -81,16 +108,36 @@ class ManagementGoal:
         return safe
 
     def strongest_intensity(self, period: int) -> float:
-        """The highest intensity that meets the goal at this period, to four decimal places."""
-        intensity = self._strongest(period)
+        """How hard may each disturbance be?
+
+        Parameters
+        ----------
+        period : int
+            Steps from one disturbance to the next: k.
+
+        Returns
+        -------
+        float
+            The highest intensity ε that meets the goal, good to four decimal places.
+        """
+        intensity = self._strongest_or_none(period)
         if intensity is None:
             raise UndefinedError(f"at period {period} the goal is missed even at intensity 0")
         return intensity
 
     def shortest_period(self, intensity: float) -> int:
-        """The shortest period that meets the goal.
+        """How often may the disturbance come?
 
-        A longer one can still miss it, by moving a census past the end: see `safe_region`.
+        Parameters
+        ----------
+        intensity : float
+            The strength of each disturbance, from 0 to 1: ε.
+
+        Returns
+        -------
+        int
+            The shortest period k that meets the goal. A longer one can still miss it, by moving
+            a census past the end: see `safe_region`.
         """
         for period in range(1, self.steps + 1):
             if self.is_met(intensity, period):
@@ -100,7 +147,18 @@ class ManagementGoal:
         )
 
     def safe_region(self, periods: Iterable[int]) -> Table:
-        """The strongest safe intensity at each period; None where not even 0 is safe."""
-        rows = [(period, self._strongest(period)) for period in periods]
+        """The edge of the regimes that meet the goal.
+
+        Parameters
+        ----------
+        periods : list of int
+            The periods k to try, in steps.
+
+        Returns
+        -------
+        Table
+            The strongest safe intensity at each period; None where not even 0 is safe.
+        """
+        rows = [(period, self._strongest_or_none(period)) for period in periods]
         note = _BLANK if any(most is None for _, most in rows) else ""
         return Table("The edge of the safe region", ["period", "strongest intensity"], rows, note)

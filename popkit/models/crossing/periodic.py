@@ -38,6 +38,14 @@ class PeriodicDisturbance(Result):
         rows than `period`, disturbances overlap and the shares that survive them multiply.
     delay : int
         Undisturbed steps before the first one.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> hunt = pk.PeriodicDisturbance(period=2, mortality=[0, 0.1])
+    >>> round(bird.growth_rate, 3), round(hunt.growth_rate(bird), 3)
+    (1.093, 1.049)
     """
 
     period: int
@@ -56,13 +64,15 @@ class PeriodicDisturbance(Result):
 
     @property
     def _rows(self) -> Array:
+        """The mortality, with one row for each step that the effect lasts."""
         return np.atleast_2d(self.mortality)
 
-    def _acting(self, step: int) -> range:
+    def _rows_acting(self, step: int) -> range:
         """The rows of `mortality` that act `step` steps after the first disturbance."""
         return range(step % self.period, min(step + 1, len(self._rows)), self.period)
 
-    def _spared(self, rows: Sequence[int]) -> Array:
+    def _share_spared(self, rows: Sequence[int]) -> Array:
+        """The diagonal of S: the share of each stage that lives through all of these rows."""
         return np.asarray((1 - self._rows[list(rows)]).prod(axis=0))
 
     def _chain(self, model: MatrixModel, first: int, steps: int) -> Chain:
@@ -73,11 +83,8 @@ class PeriodicDisturbance(Result):
                 f"{len(model.stages)} stages"
             )
         require_room("lingering steps × matrix entries", self._rows.size * len(model.stages))
-        links = []
-        for rows, run in groupby(map(self._acting, range(first, first + steps))):
-            matrix, count = model.matrix * self._spared(rows), len(list(run))
-            links.append((matrix, count))
-        return links
+        runs = groupby(self._rows_acting(step) for step in range(first, first + steps))
+        return [(model.matrix * self._share_spared(rows), len(list(run))) for rows, run in runs]
 
     def _periods(self, model: MatrixModel, first: int) -> tuple[list[Chain], Chain]:
         """From step `first`: the periods in which overlap still builds up, and the steady one."""
@@ -86,23 +93,73 @@ class PeriodicDisturbance(Result):
         return opening, self._chain(model, first + len(starts) * self.period, self.period)
 
     def period_matrix(self, model: MatrixModel) -> Array:
-        """The matrix that takes the population from one disturbance to the next: equation 2."""
+        """The matrix that takes the population from one disturbance to the next: equation 2.
+
+        Parameters
+        ----------
+        model : MatrixModel
+            The undisturbed projection matrix A.
+
+        Returns
+        -------
+        array of shape (stages, stages)
+            The product of A Sⱼ over one period; Aᵏ S if the effect does not linger.
+        """
         return cycle_product(self._periods(as_model("model", model), 0)[1])
 
     def growth_rate(self, model: MatrixModel) -> float:
-        """The long-run growth factor per step under this regime."""
+        """The long-run growth under this regime.
+
+        Parameters
+        ----------
+        model : MatrixModel
+            The undisturbed projection matrix A.
+
+        Returns
+        -------
+        float
+            The growth factor per step: the k-th root of the period matrix's dominant eigenvalue.
+        """
         return float(Spectrum(self.period_matrix(model)).radius ** (1 / self.period))
 
     def damping_ratio(self, model: MatrixModel) -> float:
-        """The damping ratio of the period matrix, as in Figure 2 of the paper."""
+        """How fast the stage mix settles under this regime: Figure 2 of the paper.
+
+        Parameters
+        ----------
+        model : MatrixModel
+            The undisturbed projection matrix A.
+
+        Returns
+        -------
+        float
+            ρ = λ₁ / |λ₂| of the period matrix. It is per period, and not per step.
+        """
         return float(Spectrum(self.period_matrix(model)).damping_ratio)
 
     def project(self, model: MatrixModel, initial: ArrayLike, steps: int) -> Array:
-        """The number in each stage at every step: shape (steps + 1, stages)."""
+        """Follow a population through this regime.
+
+        Parameters
+        ----------
+        model : MatrixModel
+            The undisturbed projection matrix A.
+        initial : one number for each stage
+            The starting population n(0).
+        steps : int
+            How many steps to follow.
+
+        Returns
+        -------
+        array of shape (steps + 1, stages)
+            The number in each stage at steps 0 to `steps`.
+        """
         model, steps = as_model("model", model), require_whole("steps", steps, 0, 10**6)
         opening, cycle = self._periods(model, 0)
-        lead = [(model.matrix, min(self.delay, steps)), *(link for one in opening for link in one)]
-        matrices = unrolled(lead) + unrolled(cycle) * (steps // self.period + 1)
+        matrices = [model.matrix] * min(self.delay, steps)
+        for period in opening:
+            matrices += unrolled(period)
+        matrices += unrolled(cycle) * (steps // self.period + 1)
         return project(starting_population(model, initial), matrices[:steps])
 
     def _table(self) -> Table:

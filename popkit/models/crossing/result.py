@@ -11,7 +11,7 @@ from popkit.models.results import Result, Table
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Crossing(Result):
-    """When a population reaches a target.
+    """When a population reaches a target: what `recovery_time` and `threshold_time` return.
 
     Attributes
     ----------
@@ -23,6 +23,15 @@ class Crossing(Result):
         The papers' matrix power where that is real; otherwise log abundance, interpolated.
     reason : str
         Why the answer is never; empty if it is not.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> hunt = pk.PeriodicDisturbance(period=2, mortality=[0, 0.1])
+    >>> crossing = pk.threshold_time(bird, hunt, initial=[40, 60], threshold=200)
+    >>> crossing.step, round(crossing.time, 1), crossing.method
+    (17, 15.1, 'matrix power')
     """
 
     step: float
@@ -41,6 +50,11 @@ class Crossing(Result):
         compensation : {"proportional", "uniform", "one-for-one"}
             Who gives way when one share rises: the other stages in proportion to their shares,
             the other stages equally, or one stage (row i rises, column j falls).
+
+        Returns
+        -------
+        Sensitivity
+            Steps gained per unit of share, and the elasticity, for each stage or pair of stages.
         """
         total = self._timeline.initial.sum()
         shares = self._timeline.initial / total
@@ -59,7 +73,8 @@ class Crossing(Result):
         slopes: Array,
         corner: str = "to ↓  from →",
     ) -> Sensitivity:
-        return Sensitivity(title, labels, slopes, slopes * values / self.time + 0.0, corner)
+        elasticity = slopes * values / self.time + 0.0  # adding 0 turns -0.0 into 0.0
+        return Sensitivity(title, labels, slopes, elasticity, corner)
 
     def _summary(self, title: str, note: str = "") -> Table:
         if self.reason:

@@ -35,7 +35,24 @@ _WATCHED_PERIODS = 50
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Trajectory(Result):
-    """The `population` of each stage at every step, and the `censuses`: the steps that count."""
+    """A periodically disturbed population at every step, from `ThresholdCrossing.trajectory`.
+
+    Attributes
+    ----------
+    population : array of shape (steps + 1, stages)
+        The number in each stage: n(t).
+    censuses : range
+        The steps at which the total is compared with the threshold.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> hunt = pk.PeriodicDisturbance(period=2, mortality=[0, 0.1])
+    >>> path = pk.threshold_time(bird, hunt, [40, 60], 200).trajectory(steps=4)
+    >>> path.total.round().tolist(), list(path.censuses)
+    ([100.0, 102.0, 112.0, 112.0, 123.0], [1, 3])
+    """
 
     population: Array
     censuses: range
@@ -52,69 +69,135 @@ class Trajectory(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ThresholdCrossing(Crossing):
-    """The `Crossing` that `threshold_time` returns. Derivatives hold the starting mix fixed."""
+    """The `Crossing` that `threshold_time` returns. Derivatives hold the starting mix fixed.
+
+    Attributes
+    ----------
+    step : int or math.inf
+        The census at which the threshold is reached, in steps: T in inequalities 7 and 8.
+    time : float
+        Real-valued time: after the census before, and no later than `step`.
+    method : {"matrix power", "interpolated"}
+        How `time` was placed between the two censuses.
+    reason : str
+        Why the answer is never; empty if it is not.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> hunt = pk.PeriodicDisturbance(period=2, mortality=[0, 0.1])
+    >>> crossing = pk.threshold_time(bird, hunt, [40, 60], 200)
+    >>> crossing.sensitivity_to_rates("survival").elasticity.round(1).tolist()
+    [-4.5, -11.7]
+    """
 
     _disturbance: PeriodicDisturbance
 
     def trajectory(self, steps: int) -> Trajectory:
-        """The population at steps 0 to `steps`, with the census steps marked."""
-        line = self._timeline
-        population = self._disturbance.project(self._model, line.initial, steps)
-        return Trajectory(population, range(line.step_of(0), len(population), line.period))
+        """Follow the population step by step, between censuses too.
+
+        Parameters
+        ----------
+        steps : int
+            How many steps to follow.
+
+        Returns
+        -------
+        Trajectory
+            The population at steps 0 to `steps`, with the census steps marked.
+        """
+        timeline = self._timeline
+        population = self._disturbance.project(self._model, timeline.initial, steps)
+        return Trajectory(population, range(timeline.step_of(0), len(population), timeline.period))
 
     @cached_property
     def warning(self) -> str:
         """What the censuses miss, within 50 periods of the crossing; empty if nothing."""
-        line = self._timeline
-        first = max(0, (line.index or 0) - _WATCHED_PERIODS)
-        state, chain, partial = line.state_at(first), None, np.empty(0)
-        for census in range(first, (line.index or 0) + _WATCHED_PERIODS):
-            if line.period == 1 or state.sum() > 1e100:
+        timeline = self._timeline
+        crossed = timeline.index or 0
+        watched = range(max(0, crossed - _WATCHED_PERIODS), crossed + _WATCHED_PERIODS)
+        state, chain = timeline.state_at(watched[0]), None
+        for census in watched:
+            if timeline.period == 1 or state.sum() > 1e100:
                 break
-            if chain is not line.period_after(census):
-                chain = line.period_after(census)
-                partial, whole = _partial_products(chain)
-            sides = on_target(np.append(state.sum(), partial @ state), line.above)
+            if chain is not timeline.period_after(census):
+                chain = timeline.period_after(census)
+                to_totals, period_matrix = _partial_products(chain)
+            there = on_target(np.append(state.sum(), to_totals @ state), timeline.above)
+            strays = there != there[0]
             # Peaks before an upward crossing are expected: the censuses are meant to be troughs.
-            if sides[0] == sides[-1] and (sides != sides[0]).any() and (sides[0] or not line.above):
-                step = line.step_of(census) + int((sides != sides[0]).argmax())
-                move = "dips below" if sides[0] == line.above else "rises above"
+            expected = timeline.above and not there[0]
+            if strays.any() and not strays[-1] and not expected:
+                step = timeline.step_of(census) + int(strays.argmax())
+                move = "dips below" if there[0] == timeline.above else "rises above"
                 return (
                     f"the population {move} the threshold at step {step}, between two censuses "
                     "that do not show it"
                 )
-            state = whole @ state
+            state = period_matrix @ state
         return ""
 
-    def _slopes(self) -> tuple[Array, Array]:
+    def _derivatives(self) -> tuple[Array, Array]:
         """The derivative of the time to the model's matrix, and to each row of mortality."""
         regime, matrix = self._disturbance, self._model.matrix
         to_matrix, to_mortality = np.zeros_like(matrix), np.zeros_like(regime._rows)
         for link, (step, slope) in enumerate(self._timeline.gradient.links):
-            rows = regime._acting(step - regime.delay) if link else range(0)  # link 0: the delay
-            to_matrix += slope * regime._spared(rows)
+            rows = (
+                regime._rows_acting(step - regime.delay) if link else range(0)
+            )  # link 0: the delay
+            to_matrix += slope * regime._share_spared(rows)
             for row in rows:
-                others = regime._spared([other for other in rows if other != row])
+                others = regime._share_spared([other for other in rows if other != row])
                 to_mortality[row] -= (slope * matrix).sum(axis=0) * others
         return to_matrix, to_mortality
 
     def sensitivity_to_entries(self) -> Sensitivity:
-        """To each entry of the undisturbed matrix."""
+        """How the time responds to each entry of the undisturbed matrix A.
+
+        Returns
+        -------
+        Sensitivity
+            Steps gained per unit added to each entry, and the elasticity, as matrices.
+        """
         model = self._model
-        return self._sensitivity("each matrix entry", model.stages, model.matrix, self._slopes()[0])
+        return self._sensitivity(
+            "each matrix entry", model.stages, model.matrix, self._derivatives()[0]
+        )
 
     def sensitivity_to_rates(self, rate: str = "survival") -> Sensitivity:
-        """To "survival", "maturation" or "fertility" in each stage that has it."""
-        rates = to_vital_rates(rate, self._slopes()[0], self._model, self._model)
+        """How the time responds to one vital rate: Figures 5c, 5d and 7b of the paper.
+
+        Parameters
+        ----------
+        rate : {"survival", "maturation", "fertility"}
+            s, γ or f in equation 4, each per step.
+
+        Returns
+        -------
+        Sensitivity
+            Steps gained per unit of the rate, and the elasticity, in each stage that has it.
+        """
+        rates = to_vital_rates(rate, self._derivatives()[0], self._model, self._model)
         return self._sensitivity(rate, *rates)
 
     def sensitivity_to_intensity(
         self, intensity: float = 1.0, slope: ArrayLike | None = None
     ) -> Slope:
-        """To the intensity ε that the disturbance's mortality stands for.
+        """How the time responds to the intensity of the disturbance: Figures 5a and 7a.
 
-        `slope` is the derivative of each mortality to ε. Without it, mortality is taken to be
-        proportional to ε, and the elasticity does not depend on `intensity`.
+        Parameters
+        ----------
+        intensity : float
+            The value of ε, such as a spray's concentration, that the mortality stands for.
+        slope : array of the same shape as the mortality, optional
+            The derivative of each mortality to ε. Without it, mortality is taken to be
+            proportional to ε, and the elasticity does not depend on `intensity`.
+
+        Returns
+        -------
+        Slope
+            Steps gained per unit of ε, and the elasticity.
         """
         mortality = self._disturbance.mortality
         if slope is None:
@@ -122,26 +205,44 @@ class ThresholdCrossing(Crossing):
         change = require_array("slope", slope, -math.inf)
         if change.shape != mortality.shape:
             raise InputError(f"slope has shape {change.shape}; mortality has {mortality.shape}")
-        total = float((self._slopes()[1] * change).sum())
+        total = float((self._derivatives()[1] * change).sum())
         return Slope(
             "intensity", total, total * require_between("intensity", intensity) / self.time
         )
 
     def sensitivity_to_period(self, change: int = 1) -> Slope:
-        """The change in time per step of period, when the period is changed by `change` steps."""
-        regime, line = self._disturbance, self._timeline
+        """How the time responds to the period k, by a finite difference: Figure 5b.
+
+        Parameters
+        ----------
+        change : int
+            The steps added to the period; negative to shorten it.
+
+        Returns
+        -------
+        Slope
+            Steps gained for each step added to the period, and the elasticity.
+        """
+        regime = self._disturbance
         if require_whole("change", change, 1 - regime.period, 10**5) == 0:
             raise InputError("change must not be 0; use 1 or -1")
         changed = PeriodicDisturbance(regime.period + change, regime.mortality, regime.delay)
-        other = _cross(self._model, changed, line.initial, line.level, line.above, line.rule)
+        other = self._under(changed)
         if math.inf in (self.time, other.time) or self.time == 0:
             reason = self.reason or other.reason or "the time is 0"
             raise UndefinedError(f"there is no finite difference and elasticity: {reason}")
         added = (other.time - self.time) / change
         return Slope("period", added, added * regime.period / self.time)
 
+    def _under(self, regime: PeriodicDisturbance) -> "ThresholdCrossing":
+        """The same question, under another regime."""
+        asked = self._timeline
+        return _find_crossing(
+            self._model, regime, asked.initial, asked.level, asked.above, asked.rule
+        )
+
     def _table(self) -> Table:
-        return self._summary("Threshold time", self.warning and f"Note: {self.warning}.")
+        return self._summary("Threshold time", f"Note: {self.warning}." if self.warning else "")
 
 
 def _partial_products(chain: Chain) -> tuple[Array, Array]:
@@ -167,9 +268,14 @@ def threshold_time(
 
     Parameters
     ----------
+    model : MatrixModel
+        The undisturbed projection matrix A.
+    disturbance : PeriodicDisturbance
+        The period k, and the share of each stage that is killed.
     initial : one number for each stage
+        The starting population n(0), in individuals or any other unit.
     threshold : float
-        A total population, in the units of `initial`.
+        A total population, in the units of `initial`: N̄.
     direction : {"above", "below"}
         "above" is censused one step after each disturbance (steps 1, k + 1...), and "below" just
         before each (steps 0, k...). A delay moves every census by the same amount.
@@ -177,18 +283,33 @@ def threshold_time(
         The census from which all are on the target side, or the first that is.
     warn : bool
         Whether to issue the result's `warning`, if it has one, as a `DataWarning`.
+
+    Returns
+    -------
+    ThresholdCrossing
+        Its `step` is the census, or `math.inf` for never, and its `time` is real-valued.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> hunt = pk.PeriodicDisturbance(period=2, mortality=[0, 0.1])
+    >>> pk.threshold_time(bird, hunt, initial=[40, 60], threshold=200).step
+    17
+    >>> pk.threshold_time(bird, hunt, [40, 60], 50, direction="below").reason
+    'the population never stays below 50: in the long run it grows by 4.89% a step'
     """
     model = as_model("model", model)
     require_type("disturbance", disturbance, PeriodicDisturbance)
     require_choice("direction", direction, ["above", "below"])
     start, level = starting_population(model, initial), require_positive("threshold", threshold)
-    crossing = _cross(model, disturbance, start, level, direction == "above", rule)
+    crossing = _find_crossing(model, disturbance, start, level, direction == "above", rule)
     if warn and crossing.warning:
         warnings.warn(crossing.warning, DataWarning, stacklevel=2)
     return crossing
 
 
-def _cross(
+def _find_crossing(
     model: MatrixModel,
     regime: PeriodicDisturbance,
     initial: Array,
@@ -197,7 +318,8 @@ def _cross(
     rule: str,
 ) -> ThresholdCrossing:
     # Starting each period at its census gives the same powers as inequality 7: X f(YX) = f(XY) X.
-    opening, cycle = regime._periods(model, first=int(above))
-    lead_in = [(model.matrix, regime.delay), *regime._chain(model, 0, int(above))]
+    first_census = 1 if above else 0
+    opening, cycle = regime._periods(model, first_census)
+    lead_in = [(model.matrix, regime.delay), *regime._chain(model, 0, first_census)]
     timeline = Timeline(initial, level, above, rule, lead_in, cycle, opening)
     return ThresholdCrossing(*timeline.crossing(f"{level:g}"), model, timeline, regime)

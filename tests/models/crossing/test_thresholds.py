@@ -71,22 +71,6 @@ def test_edge_cases():
     )
 
 
-def test_the_case_studies():
-    starts = paper.PUPAE, [0, 0, 0, 1000], None
-    assert [spraying(initial=start).step for start in starts] == [29, 113, 57]
-    assert [fishing(mix=mix).step for mix in np.eye(4)] == [9, 32, 55, 62]
-    assert WASP.growth_rate == pytest.approx(1.20952, abs=1e-5)
-    assert CALIBRATED_DOSE(0).tolist() == [0] * 4
-
-
-def test_the_fit_recovers_the_calibrated_curves():
-    fitted = paper.fit_dose_response()
-    assert_allclose(
-        paper.published_case_times(fitted), [*paper.PUBLISHED_TIMES.values()], atol=0.02
-    )
-    assert_allclose(fitted(0.5), CALIBRATED_DOSE(0.5), atol=1e-3)
-
-
 def test_an_eigenvalue_lost_in_rounding_does_not_decide_the_method():
     crossings = [spraying(0.9 + 1e-9 * i, 27) for i in range(30)]
     assert {crossing.method for crossing in crossings} == {"matrix power"}
@@ -161,17 +145,6 @@ def test_where_a_derivative_does_not_exist():
         ).sensitivity_to_intensity()
 
 
-def test_long_run_growth_under_a_regime():
-    rows = np.outer(0.5 ** np.arange(9), [0.3, 0.2, 0.1, 0.5])
-    totals = sprayed_totals(WASP.matrix, rows, 4, 0, np.ones(4), 400)
-    assert pk.PeriodicDisturbance(4, rows).growth_rate(WASP) ** 4 == pytest.approx(
-        totals[400] / totals[396]
-    )
-    assert pk.PeriodicDisturbance(3, [0.4] * 4).damping_ratio(WASP) == pytest.approx(
-        WASP.damping_ratio**3
-    )
-
-
 def test_a_dip_between_censuses_gives_a_warning():
     model = pk.MatrixModel([[1.3]])
     with pytest.warns(pk.DataWarning, match="dips below the threshold at step 2"):
@@ -180,19 +153,6 @@ def test_a_dip_between_censuses_gives_a_warning():
     with pytest.warns(pk.DataWarning, match="dips below the threshold at step 1,"):
         pk.threshold_time(model, pk.PeriodicDisturbance(6, [0.8]), [100], 50, "below")
     assert pk.threshold_time(model, pk.PeriodicDisturbance(6, [0.5]), [100], 500).warning == ""
-
-
-def test_management_answers_sit_on_the_edge_of_what_is_safe():
-    goal = pk.ManagementGoal(WASP, CALIBRATED_DOSE, 1000 * WASP.stable_stage, 5000, 105)
-    for period, strongest in goal.safe_region([3, 7, 10]).rows:
-        assert spraying(strongest, period).step <= 105 < spraying(strongest + 1e-4, period).step
-    shortest = goal.shortest_period(0.9)
-    assert [spraying(0.9, k).step <= 105 for k in range(1, shortest + 1)].count(True) == 1
-    assert goal.strongest_intensity(21) == 1
-    stock = pk.ManagementGoal(ONE, [1], [2000], 500, 25, "stay")
-    assert stock.strongest_intensity(1) == pytest.approx(1 - 0.25 ** (1 / 25), abs=1e-4)
-    with pytest.raises(pk.UndefinedError, match="even at intensity 0"):
-        pk.ManagementGoal(ONE, [1], [1], 2, 10).strongest_intensity(1)
 
 
 @pytest.mark.parametrize(

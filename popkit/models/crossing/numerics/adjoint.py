@@ -27,27 +27,28 @@ def forward(chain: Chain, state: Array) -> list[Array]:
     return states
 
 
-def backward(chain: Chain, state: Array, worth: Array) -> tuple[list[Array], Array]:
-    """Carry `worth`, the derivative of some number to the chain's output, back through it.
+def backward(chain: Chain, state: Array, to_state: Array) -> tuple[list[Array], Array]:
+    """Carry `to_state`, the derivative of some number to the chain's output, back through it.
 
     Returns that number's derivative to each link's matrix, and to `state`. States are columns:
     one for a population, or the identity for the chain's own product.
     """
     gradients = []
     for (matrix, count), before in zip(chain[::-1], forward(chain, state)[-2::-1], strict=True):
-        gradient, worth = _through_power(matrix, count, before, worth)
+        gradient, to_state = _through_power(matrix, count, before, to_state)
         gradients.append(gradient)
-    return gradients[::-1], worth
+    return gradients[::-1], to_state
 
 
-def _through_power(matrix: Array, count: int, state: Array, worth: Array) -> tuple[Array, Array]:
+def _through_power(matrix: Array, count: int, state: Array, to_state: Array) -> tuple[Array, Array]:
+    """`backward` for one link: the derivative to its matrix, and to the state before it."""
     if count == 0:
-        return np.zeros_like(matrix), worth
+        return np.zeros_like(matrix), to_state
     if count == 1:
-        return worth @ state.T, matrix.T @ worth
+        return to_state @ state.T, matrix.T @ to_state
     if count % 2:
-        gradient, worth = _through_power(matrix, count - 1, matrix @ state, worth)
-        return gradient + worth @ state.T, matrix.T @ worth
+        gradient, to_state = _through_power(matrix, count - 1, matrix @ state, to_state)
+        return gradient + to_state @ state.T, matrix.T @ to_state
     # Halving the count keeps a billion steps as cheap as thirty.
-    of_square, worth = _through_power(power(matrix, 2), count // 2, state, worth)
-    return of_square @ matrix.T + matrix.T @ of_square, worth
+    of_square, to_state = _through_power(power(matrix, 2), count // 2, state, to_state)
+    return of_square @ matrix.T + matrix.T @ of_square, to_state

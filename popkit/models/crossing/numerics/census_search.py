@@ -21,7 +21,7 @@ from popkit.models.matrix.spectrum import Spectrum, leads_to
 #: A census within this relative distance of the level is on it.
 TIE = 1e-12
 #: Growth or decline slower than this per census is rounding error.
-_STILL = 1e-14
+_NO_GROWTH = 1e-14
 #: Products stop growing here, so that they can never overflow.
 _CEILING = 1e150
 _MAX_CENSUSES = 10**13
@@ -29,17 +29,18 @@ _MAX_BLOCK = 20_000
 _MAX_VISITS = 200_000
 
 
-def _times(left: Array, right: Array) -> Array:
+def _capped_product(left: Array, right: Array) -> Array:
+    """A matrix product that stops at the ceiling."""
     return np.minimum(left @ right, _CEILING)
 
 
 def power(matrix: Array, exponent: int) -> Array:
     """A whole power of a non-negative matrix, capped far above any population."""
     result = np.eye(len(matrix))
-    for bit in f"{exponent:b}":
-        result = _times(result, result)
-        if bit == "1":
-            result = _times(result, matrix)
+    for digit in f"{exponent:b}":  # in binary: each digit doubles the power, and a 1 adds one
+        result = _capped_product(result, result)
+        if digit == "1":
+            result = _capped_product(result, matrix)
     return result
 
 
@@ -62,9 +63,9 @@ class CensusSearch:
                 f"steps; the limit is {_MAX_BLOCK // 12:,}"
             )
         matrix = np.minimum(matrix, _CEILING)
-        rows, leap = np.ones((1, len(matrix))), matrix
+        rows, jump = np.ones((1, len(matrix))), matrix
         while len(rows) < self.block:
-            rows, leap = np.vstack([rows, _times(rows, leap)]), _times(leap, leap)
+            rows, jump = np.vstack([rows, _capped_product(rows, jump)]), _capped_product(jump, jump)
         stride = power(matrix, self.block)
         # A stage that stays empty must not spoil a bound, however fast it could grow.
         occupied = leads_to(stride)[:, start > 0].any(axis=1)
@@ -74,24 +75,24 @@ class CensusSearch:
 
     def first(self) -> int | None:
         """The first census on the target side, or None if there is provably none."""
-        for rows, offset, doublings in self._epochs():
-            found = self._find(rows, offset, doublings, wanted=True, backwards=False)
+        for rows, offset, doublings in self._stretches():
+            found = self._search_stretch(rows, offset, doublings, wanted=True, backwards=False)
             if found is not None:
                 return found
-            if self._settled(rows, doublings)[1].all():
+            if self._proved_for_ever(rows, doublings)[1].all():
                 return None
         raise self._undecided()
 
     def lasting(self) -> int | None:
         """The census from which all are on the target side, or None if there is provably none."""
         passed: list[tuple[Array, int, int]] = []
-        for rows, offset, doublings in self._epochs():
-            stays_on, stays_off = self._settled(rows, doublings)
+        for rows, offset, doublings in self._stretches():
+            stays_on, stays_off = self._proved_for_ever(rows, doublings)
             if stays_off.any():
                 return None
             if stays_on.all():
-                for epoch in reversed(passed):
-                    found = self._find(*epoch, wanted=False, backwards=True)
+                for stretch in reversed(passed):
+                    found = self._search_stretch(*stretch, wanted=False, backwards=True)
                     if found is not None:
                         return found + 1
                 return 0
@@ -99,11 +100,12 @@ class CensusSearch:
         raise self._undecided()
 
     def _stride(self, doublings: int) -> Array:
+        """The matrix that moves the state on by 2 ** doublings blocks."""
         while len(self._strides) <= doublings:
-            self._strides.append(_times(self._strides[-1], self._strides[-1]))
+            self._strides.append(_capped_product(self._strides[-1], self._strides[-1]))
         return self._strides[doublings]
 
-    def _epochs(self) -> Iterator[tuple[Array, int, int]]:
+    def _stretches(self) -> Iterator[tuple[Array, int, int]]:
         """Stretches of 1, 1, 2, 4... blocks: their rows, first census and log2 of their length.
 
         Each stretch starts from fresh rows, whose transients have died down, so bounds tighten.
@@ -111,58 +113,68 @@ class CensusSearch:
         yield self.rows, 0, 0
         doublings = 0
         while self.block << doublings < _MAX_CENSUSES:
-            yield _times(self.rows, self._stride(doublings)), self.block << doublings, doublings
+            yield (
+                _capped_product(self.rows, self._stride(doublings)),
+                self.block << doublings,
+                doublings,
+            )
             doublings += 1
 
-    def _widen(self, low: Array, high: Array, doublings: int) -> tuple[Array, Array]:
+    def _double_bounds(self, low: Array, high: Array, doublings: int) -> tuple[Array, Array]:
+        """Turn bounds that hold over 2 ** doublings blocks into bounds over twice as many."""
         stride = self._stride(doublings)
-        return np.minimum(low, low @ stride), np.maximum(high, _times(high, stride))
+        return np.minimum(low, low @ stride), np.maximum(high, _capped_product(high, stride))
 
-    def _settled(self, rows: Array, age: int) -> tuple[Mask, Mask]:
+    def _proved_for_ever(self, rows: Array, age: int) -> tuple[Mask, Mask]:
         """Which rows are proved to stay on the target side for ever, and which to stay off it."""
         low = high = rows
         on_now = on_target(rows @ self.start, self.above)
         # A row now on the high side needs a floor under it; one on the low side needs a roof.
         needs_floor = on_now == self.above
         proved = np.zeros(len(rows), dtype=bool)
-        later, slack = self._stride(0) @ self.start, 1 + self.block * _STILL
+        later, slack = self._stride(0) @ self.start, 1 + self.block * _NO_GROWTH
         if (later * slack >= self.start).all():  # no stage shrinks, so no census ever will
             proved |= needs_floor
         if (later <= self.start * slack).all():
             proved |= ~needs_floor
         for doublings in range(age + 12):
             worst = np.where(needs_floor, low @ self.start, high @ self.start)
-            hopeful = (on_target(worst, self.above) == on_now) & ~proved
-            if not hopeful.any():
+            provable = (on_target(worst, self.above) == on_now) & ~proved
+            if not provable.any():
                 break
-            stride, slack = self._stride(doublings), 1 + (self.block << doublings) * _STILL
+            stride, slack = self._stride(doublings), 1 + (self.block << doublings) * _NO_GROWTH
             floor_holds = (low @ stride * slack >= low).all(axis=1)
             roof_holds = (high @ stride <= high * slack).all(axis=1)
-            proved |= hopeful & np.where(needs_floor, floor_holds, roof_holds)
-            low, high = self._widen(low, high, doublings)
+            proved |= provable & np.where(needs_floor, floor_holds, roof_holds)
+            low, high = self._double_bounds(low, high, doublings)
         return proved & on_now, proved & ~on_now
 
-    def _find(
+    def _search_stretch(
         self, rows: Array, offset: int, doublings: int, wanted: bool, backwards: bool
     ) -> int | None:
         """The first or last census of a stretch that is on, or off, the target side."""
         bounds = [(rows, rows)]
         for level in range(doublings):
-            bounds.append(self._widen(*bounds[-1], level))
+            bounds.append(self._double_bounds(*bounds[-1], level))
         pending = [(self.start, offset, doublings)]
         while pending:
             self._visits += 1
             if self._visits > _MAX_VISITS:
                 raise self._undecided()
             state, first, level = pending.pop()
-            likeliest = bounds[level][wanted == self.above] @ state
-            hits = np.flatnonzero(on_target(likeliest, self.above) == wanted)
+            low, high = bounds[level]
+            best_case = (high if wanted == self.above else low) @ state
+            hits = np.flatnonzero(on_target(best_case, self.above) == wanted)
             if hits.size and level == 0:
                 return first + int(hits[-1 if backwards else 0])
             if hits.size:
                 level -= 1
                 early = state, first, level
-                late = _times(self._stride(level), state), first + (self.block << level), level
+                late = (
+                    _capped_product(self._stride(level), state),
+                    first + (self.block << level),
+                    level,
+                )
                 pending += [early, late] if backwards else [late, early]
         return None
 

@@ -44,12 +44,12 @@ def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Arr
     off_diagonal = np.abs(triangle[pairs, pairs + 1] * triangle[pairs + 1, pairs])
     imaginary[pairs] = imaginary[pairs + 1] = np.sqrt(off_diagonal)
     size = np.hypot(real, imaginary)
-    lost = size <= _NEGLIGIBLE * size.max()
+    negligible = size <= _NEGLIGIBLE * size.max()
     # Rounding splits a repeated negative eigenvalue into a barely complex pair.
-    if lost.all() or (~lost & (real < 0) & (imaginary <= 1e-5 * size)).any():
+    if negligible.all() or (~negligible & (real < 0) & (imaginary <= 1e-5 * size)).any():
         return None
-    triangle[lost, lost] = _NEGLIGIBLE * size.max()
-    triangle[pairs[lost[pairs]] + 1, pairs[lost[pairs]]] = 0
+    triangle[negligible, negligible] = _NEGLIGIBLE * size.max()
+    triangle[pairs[negligible[pairs]] + 1, pairs[negligible[pairs]]] = 0
     return triangle, basis
 
 
@@ -72,6 +72,7 @@ class Interpolation:
         self._slopes = (self.fraction - 1) / rise / scales[0], -self.fraction / rise / scales[1]
 
     def gradient(self) -> tuple[Array, Array]:
+        """The derivative of `fraction` to M, and to z."""
         if abs(self._after - 1) <= TIE:
             raise UndefinedError(
                 "the derivative does not exist: a census lands exactly on the target, where the "
@@ -120,6 +121,7 @@ class MatrixPower:
         self.fraction = max(halves + self._rest / 2 ** len(self._roots), TIE)
 
     def gradient(self) -> tuple[Array, Array]:
+        """The derivative of `fraction` to M, and to z."""
         from scipy.linalg import hankel
         from scipy.linalg.lapack import dtrsyl
 
@@ -145,5 +147,7 @@ class MatrixPower:
 
 
 def _binomials(exponent: float) -> Array:
-    orders = np.arange(1, _TERMS)
-    return np.concatenate([[1.0], np.cumprod((exponent - orders + 1) / orders)])
+    """The coefficients of the series (I + E)^g = Σ C(g, j) Eʲ, for g = `exponent`."""
+    from scipy.special import binom
+
+    return np.asarray(binom(exponent, np.arange(_TERMS)))

@@ -52,29 +52,36 @@ class Timeline:
 
     @cached_property
     def period(self) -> int:
+        """The steps from one census to the next."""
         return sum(count for _, count in self.cycle)
 
     def step_of(self, census: int) -> int:
+        """The step at which a census is taken."""
         return sum(count for _, count in self.lead_in) + census * self.period
 
     def period_after(self, census: int) -> Chain:
+        """The matrices that lead from this census to the next."""
         return self.opening[census] if census < len(self.opening) else self.cycle
 
     @cached_property
     def matrix(self) -> Array:
+        """The one matrix that does what the cycle does."""
         return cycle_product(self.cycle)
+
+    def _links_before(self, census: int) -> Chain:
+        """The lead-in, and the periods of the opening that come before a census."""
+        return [link for chain in [self.lead_in, *self.opening[:census]] for link in chain]
 
     @cached_property
     def _early_states(self) -> list[Array]:
         """The population at each census until the cycle takes over, in units of the level."""
-        states, alive = [self.initial / self.level], self.initial > 0
+        states = [self.initial / self.level]
         for chain in [self.lead_in, *self.opening]:
             with np.errstate(over="ignore", invalid="ignore"):
                 states.append(forward(chain, states[-1])[-1])
         if not 1e-100 <= states[-1].sum() <= 1e100:
-            for matrix, count in [
-                link for chain in [self.lead_in, *self.opening] for link in chain
-            ]:
+            alive = self.initial > 0  # a true 0 is no underflow, and has an answer
+            for matrix, count in self._links_before(len(self.opening)):
                 alive = power(np.sign(matrix), count) @ alive > 0
             if alive.any():
                 raise InputError(
@@ -139,19 +146,21 @@ class Timeline:
                 "census that counts, so there is no crossing to move"
             )
         opened = min(self.index - 1, len(self.opening))
-        lead = [link for chain in [self.lead_in, *self.opening[:opened]] for link in chain]
+        lead = self._links_before(opened)
         last = self.period_after(self.index - 1)
         path = [*lead, (self._crossing_period[0], self.index - 1 - opened)]
         with np.errstate(over="ignore", invalid="ignore"):
-            to_matrix, worth = (self.period * part for part in self._placing.gradient())
-            links, worth = backward(path, self.initial[:, None] / self.level, worth[:, None])
-            links += backward(last, np.eye(len(worth)), to_matrix + links.pop())[0]
-        if not all(np.abs(part).max() < 1e100 for part in [worth, *links]):
+            to_matrix, to_state = (self.period * part for part in self._placing.gradient())
+            links, to_start = backward(path, self.initial[:, None] / self.level, to_state[:, None])
+            # The period's matrix acts in whole periods, and in the last fraction of one.
+            to_matrix = to_matrix + links.pop()
+            links += backward(last, np.eye(len(to_matrix)), to_matrix)[0]
+        if not all(np.abs(part).max() < 1e100 for part in [to_start, *links]):
             raise UndefinedError(
                 "the derivative is too large to hold: an empty stage would grow explosively"
             )
         steps = np.cumsum([0, *(count for _, count in [*lead, *last])]).tolist()
-        return Gradient(worth[:, 0] / self.level, list(zip(steps[:-1], links, strict=True)))
+        return Gradient(to_start[:, 0] / self.level, list(zip(steps[:-1], links, strict=True)))
 
     def crossing(self, target: str) -> tuple[float, float, str, str]:
         """The step, time, method and reason; `target` names the level in the reason."""

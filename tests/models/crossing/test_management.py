@@ -1,0 +1,30 @@
+import pytest
+
+import popkit as pk
+from popkit.papers.thresholds import CALIBRATED_DOSE, WASP, spraying
+
+ONE = pk.MatrixModel([[1.0]])
+
+
+def test_management_answers_sit_on_the_edge_of_what_is_safe():
+    goal = pk.ManagementGoal(WASP, CALIBRATED_DOSE, 1000 * WASP.stable_stage, 5000, 105)
+    for period, strongest in goal.safe_region([3, 7, 10]).rows:
+        assert spraying(strongest, period).step <= 105 < spraying(strongest + 1e-4, period).step
+    shortest = goal.shortest_period(0.9)
+    assert [spraying(0.9, k).step <= 105 for k in range(1, shortest + 1)].count(True) == 1
+    assert goal.strongest_intensity(21) == 1
+    stock = pk.ManagementGoal(ONE, [1], [2000], 500, 25, "stay")
+    assert stock.strongest_intensity(1) == pytest.approx(1 - 0.25 ** (1 / 25), abs=1e-4)
+    with pytest.raises(pk.UndefinedError, match="even at intensity 0"):
+        pk.ManagementGoal(ONE, [1], [1], 2, 10).strongest_intensity(1)
+
+
+def test_a_census_on_the_last_step_is_in_time():
+    doubling = pk.MatrixModel([[2.0]])
+    assert pk.ManagementGoal(doubling, [0], [1], 30, steps=5).is_met(0, 1)
+    assert not pk.ManagementGoal(doubling, [0], [1], 30, steps=4).is_met(0, 1)
+
+
+def test_staying_above_counts_the_steps_between_censuses():
+    goal = pk.ManagementGoal(pk.MatrixModel([[1.5]]), [1], [100], 75, steps=8, goal="stay")
+    assert goal.strongest_intensity(4) == pytest.approx(0.5, abs=1e-4)
