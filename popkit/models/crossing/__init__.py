@@ -6,7 +6,8 @@ a `result.Crossing`, with its `sensitivity`. `branching.py` adds the luck of ind
 search and the derivatives are one level down, in `numerics`.
 """
 
-from popkit.models.crossing.branching import BranchingProcess, Moments, RecoveryTimes
+from popkit.models.crossing.branching import BranchingProcess
+from popkit.models.crossing.branching_results import Moments, RecoveryTimes
 from popkit.models.crossing.impact import fading_impact, repeated_impact
 from popkit.models.crossing.management import ManagementGoal
 from popkit.models.crossing.periodic import PeriodicDisturbance

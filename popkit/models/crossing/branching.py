@@ -21,72 +21,15 @@ from popkit.models.checks import (
     require_whole,
     set_fields,
 )
+from popkit.models.crossing.branching_results import Moments, RecoveryTimes
 from popkit.models.crossing.impact import Impact, blend
 from popkit.models.crossing.numerics.binomial import MOST_TABLES, Counts, tabled_binomial
 from popkit.models.crossing.recovery import recovery_time
 from popkit.models.matrix.model import MatrixModel, starting_population
-from popkit.models.results import Interval, Result, Table
+from popkit.models.results import Interval
 
 _MOST_INDIVIDUALS = 1e15
 _MAX_STEPS = 100_000
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Moments(Result):
-    """The exact `mean` (steps + 1, stages) and `covariance` (steps + 1, stages, stages)."""
-
-    mean: Array
-    covariance: Array
-
-    @property
-    def total_variance(self) -> Array:
-        """The variance of the whole population at each step."""
-        return np.asarray(self.covariance.sum(axis=(1, 2)))
-
-    def _table(self) -> Table:
-        columns = {
-            "step": range(len(self.mean)),
-            "mean": self.mean.sum(axis=1),
-            "standard deviation": np.sqrt(np.abs(self.total_variance)),
-        }
-        return Table.of_columns("Total population under demographic stochasticity", columns)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class RecoveryTimes(Result):
-    """The recovery step of each simulated run; infinite if it did not recover.
-
-    Attributes
-    ----------
-    died_out, unresolved : int
-        Runs that went extinct, and runs still alive but unrecovered at the `horizon`.
-    """
-
-    steps: Array
-    died_out: int
-    unresolved: int
-    horizon: int
-
-    def interval(self, level: float = 0.95) -> Interval:
-        """The median recovery step, and the quantiles that hold `level` of the runs."""
-        median = float(np.quantile(self.steps, 0.5, method="inverted_cdf"))
-        return Interval.of_sample("recovery step", median, self.steps, require_level(level))
-
-    def chance_of_never(self, level: float = 0.95) -> Interval:
-        """The share of runs that died out or were `unresolved`, with Wilson's interval."""
-        failed = self.died_out + self.unresolved
-        return Interval.of_share("never recovers", failed, len(self.steps), require_level(level))
-
-    def _table(self) -> Table:
-        interval = self.interval()
-        values = {
-            "median step": interval.value,
-            "95% of runs, from": interval.low,
-            "95% of runs, to": interval.high,
-            "runs that died out": self.died_out,
-            f"runs still waiting at step {self.horizon}": self.unresolved,
-        }
-        return Table.of_values(f"Recovery in {len(self.steps):,} simulated runs", values)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -95,12 +38,24 @@ class BranchingProcess:
 
     Parameters
     ----------
-    model, disturbed, duration, strength
-        As for `recovery_time`. Both models must know their survival and births apart.
+    model, disturbed : MatrixModel
+        The normal matrix A₀ and the disturbed matrix A_ε, each with survival and births apart.
+    duration : int
+        The steps for which `disturbed` rules: T_C.
     initial : one number for each stage
-        Individuals. Simulations round them to whole numbers, keeping the total.
+        Individuals: n(0). Simulations round them to whole numbers, keeping the total.
     births : {"poisson", "bernoulli"}
         Bernoulli births, at most one for each parent and step, are the paper's equation 20.
+    strength : one number for each step of the impact, optional
+        0 is the normal matrix and 1 the disturbed one, as for `recovery_time`.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], ["young", "adult"])
+    >>> flock = pk.BranchingProcess(bird, bird.with_mortality(0.3), 3, initial=[40, 60])
+    >>> flock.simulate(steps=10, runs=500, seed=1).shape
+    (500, 11, 2)
     """
 
     initial: Array
@@ -120,7 +75,8 @@ class BranchingProcess:
         require_choice("births", births, ["poisson", "bernoulli"])
         impact = Impact.checked(model, disturbed, duration, strength)
         start = starting_population(impact.normal, initial)
-        if not 1.5 <= start.sum() <= _MOST_INDIVIDUALS and start.max() != 1:
+        looks_like_shares = start.sum() < 1.5 and start.max() != 1
+        if looks_like_shares or start.sum() > _MOST_INDIVIDUALS:
             raise InputError(
                 f"initial totals {start.sum():g}; give numbers of individuals (at most 1e15), "
                 "not shares"
@@ -130,6 +86,7 @@ class BranchingProcess:
             self._check_rates(*self._rates(level))
 
     def _rates(self, strength: float) -> tuple[Array, Array]:
+        """The survival matrix U and the birth matrix F, at this strength of the impact."""
         normal, harmed = self._impact.normal, self._impact.disturbed
         return (
             blend(normal.survival, harmed.survival, strength),
@@ -152,17 +109,30 @@ class BranchingProcess:
             )
 
     def moments(self, steps: int) -> Moments:
-        """The exact mean and covariance at steps 0 to `steps`: equations 19 to 23."""
+        """The exact mean and covariance, with no simulation: equations 19 to 23.
+
+        Parameters
+        ----------
+        steps : int
+            The last step.
+
+        Returns
+        -------
+        Moments
+            Their values at steps 0 to `steps`.
+        """
         steps, size = require_whole("steps", steps, 0, _MAX_STEPS), len(self.initial)
         require_room("steps × stages²", steps * size**2)
         mean, covariance = np.zeros((steps + 1, size)), np.zeros((steps + 1, size, size))
         mean[0] = self.initial
         for t, strength in enumerate(self._impact.strengths(steps)):
             u, f = self._rates(strength)
-            spread = f * (1 - f) if self.births == "bernoulli" else f
-            fresh = np.diag((u + spread) @ mean[t]) - (u * mean[t]) @ u.T
-            mean[t + 1] = (u + f) @ mean[t]
-            covariance[t + 1] = fresh + (u + f) @ covariance[t] @ (u + f).T
+            a = u + f
+            birth_variance = f * (1 - f) if self.births == "bernoulli" else f
+            # Equation 20 for one parent, summed over the expected parents in each stage.
+            new_luck = np.diag((u + birth_variance) @ mean[t]) - (u * mean[t]) @ u.T
+            mean[t + 1] = a @ mean[t]
+            covariance[t + 1] = new_luck + a @ covariance[t] @ a.T
             if mean[t + 1].sum() > 1e100:
                 raise InputError(f"the mean passes 1e100 at step {t + 1}; ask for fewer steps")
         return Moments(mean, covariance)
@@ -175,6 +145,18 @@ class BranchingProcess:
         respects the covariance between stages. Each is then moved along the long-run growth
         curve to the starting size. The paper moves both forwards, which cannot give a time below
         the mean; here the high one goes backwards.
+
+        Parameters
+        ----------
+        level : float
+            The coverage, such as 0.95.
+        by : {"stage", "total"}
+            What the gamma distributions are fitted to.
+
+        Returns
+        -------
+        Interval
+            The matrix model's recovery time, between T_rec^low and T_rec^high.
         """
         from scipy.special import gammaincinv
 
@@ -205,7 +187,22 @@ class BranchingProcess:
         return Interval(f"recovery time, gamma by {by}", crossing.time, low, high, level)
 
     def simulate(self, steps: int, runs: int = 1000, seed: int | None = None) -> Counts:
-        """The number in each stage, run by run: shape (runs, steps + 1, stages)."""
+        """Roll the dice for every individual at every step, in many separate populations.
+
+        Parameters
+        ----------
+        steps : int
+            The last step.
+        runs : int
+            The number of populations.
+        seed : int, optional
+            The same seed gives the same runs.
+
+        Returns
+        -------
+        array of shape (runs, steps + 1, stages)
+            Whole individuals.
+        """
         steps = require_whole("steps", steps, 0, _MAX_STEPS)
         counts, rng = self._start(runs), generator(seed)
         require_room("runs × steps × stages", counts.size * steps)
@@ -218,7 +215,22 @@ class BranchingProcess:
     def recovery_times(
         self, runs: int = 1000, seed: int | None = None, horizon: int = 2000
     ) -> RecoveryTimes:
-        """Follow each run until it is back at its starting size, dies out or reaches `horizon`."""
+        """Follow each run until it is back at its starting size, dies out or reaches `horizon`.
+
+        Parameters
+        ----------
+        runs : int
+            The number of populations.
+        seed : int, optional
+            The same seed gives the same runs.
+        horizon : int
+            The step at which to stop waiting.
+
+        Returns
+        -------
+        RecoveryTimes
+            The step of each run, with its `interval()` and `chance_of_never()`.
+        """
         horizon = require_whole("horizon", horizon, self._impact.duration + 1, _MAX_STEPS)
         counts, rng = self._start(runs), generator(seed)
         target, waiting = counts[:, 0].sum(), np.arange(counts.shape[1])
@@ -232,9 +244,8 @@ class BranchingProcess:
             counts, waiting = counts[:, goes_on], waiting[goes_on]
             if not waiting.size:
                 break
-        return RecoveryTimes(
-            steps, int(np.isinf(steps).sum()) - len(waiting), len(waiting), horizon
-        )
+        died_out = int(np.isinf(steps).sum()) - len(waiting)
+        return RecoveryTimes(steps, died_out, len(waiting), horizon)
 
     def _start(self, runs: int) -> Counts:
         """Whole individuals, as (stages, runs); the largest remainders round up."""
@@ -246,6 +257,7 @@ class BranchingProcess:
         return np.tile(whole[:, None], runs)
 
     def _step(self, counts: Counts, strength: float, rng: "np.random.Generator") -> Counts:
+        """One step of every run. `counts` has a row for each stage and a column for each run."""
         survival, fertility = self._rates(strength)
         if ((survival + fertility) @ counts.max(axis=1)).max() > _MOST_INDIVIDUALS:
             raise InputError("a run passes 1e15 individuals, the limit; simulate fewer steps")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import chain, groupby, islice, repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,6 +57,7 @@ class Impact:
 
     @property
     def duration(self) -> int:
+        """The number of steps that the impact lasts: T_C."""
         return sum(steps for _, steps in self.spells)
 
     def chain(self) -> list[tuple[Array, int]]:
@@ -66,10 +67,8 @@ class Impact:
 
     def strengths(self, steps: int) -> list[float]:
         """The strength at each of the first `steps` steps; 0 once the impact is over."""
-        levels: list[float] = []
-        for strength, length in (*self.spells, (0.0, steps)):
-            levels += [strength] * min(length, steps - len(levels))
-        return levels
+        during = chain.from_iterable(repeat(level, length) for level, length in self.spells)
+        return list(islice(chain(during, repeat(0.0)), steps))
 
 
 def blend(normal: Array, disturbed: Array, strength: float) -> Array:
@@ -83,11 +82,22 @@ def fading_impact(duration: int, halfway: float, width: float) -> Array:
     Parameters
     ----------
     duration : int
-        The number of steps. Make it well past `halfway + 4 * width`.
+        The number of steps, T_C. Make it well past `halfway + 4 * width`.
     halfway : float
-        The time at which half of the effect is left. Each step is read at its middle.
+        The time, in steps, at which half of the effect is left. Each step is read at its middle.
     width : float
         The strength is 73% one `width` before `halfway`, and 27% one `width` after.
+
+    Returns
+    -------
+    array
+        One strength for each step: ε(t) / ε₀ in Ackleh et al. (2019).
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> pk.fading_impact(duration=5, halfway=2.5, width=1).round(2)
+    array([0.88, 0.73, 0.5 , 0.27, 0.12])
     """
     middles = np.arange(require_whole("duration", duration, 0, _MAX_STRENGTHS)) + 0.5
     past = (middles - require_positive("halfway", halfway)) / require_positive("width", width)
@@ -95,13 +105,32 @@ def fading_impact(duration: int, halfway: float, width: float) -> Array:
 
 
 def repeated_impact(length: int, starts: Sequence[int]) -> Array:
-    """Strengths for impacts of `length` steps that begin at each of `starts`. Overlaps add."""
+    """Strengths for several impacts of the same kind, for `recovery_time`. Overlaps add.
+
+    Parameters
+    ----------
+    length : int
+        The steps that each impact lasts.
+    starts : list of int
+        The step at which each one begins.
+
+    Returns
+    -------
+    array
+        One strength for each step, until the last impact ends. Its length is the `duration`.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> pk.repeated_impact(length=2, starts=[0, 1, 4])
+    array([1., 2., 1., 0., 1., 1.])
+    """
     steps = require_whole("length", length, 0, _MAX_STRENGTHS)
     firsts = [
         require_whole("each of starts", start, 0, _MAX_STRENGTHS - steps)
         for start in require_vector("starts", starts)
     ]
-    strength = np.zeros(max(firsts, default=-steps) + steps)
+    strength = np.zeros(max(firsts) + steps if firsts else 0)
     for first in firsts:
         strength[first : first + steps] += 1
     return strength

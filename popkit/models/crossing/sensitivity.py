@@ -15,12 +15,22 @@ class Sensitivity(Result):
 
     Attributes
     ----------
+    subject : str
+        The inputs, in words.
     labels : tuple of str
         The stage that each value, or each row and column, belongs to.
     sensitivity : array
         Steps gained per unit added to the input.
     elasticity : array
         Percentage change in the time for a 1% change in the input.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], ["young", "adult"])
+    >>> recovery = pk.recovery_time(bird, bird.with_mortality(0.3), duration=3)
+    >>> recovery.sensitivity_to_rates("survival").elasticity.round(1)
+    array([-0.8, -1.9])
     """
 
     subject: str
@@ -41,7 +51,25 @@ class Sensitivity(Result):
 
 @dataclass(frozen=True, repr=False)
 class Slope(Result):
-    """How a real-valued crossing time responds to one number."""
+    """How a real-valued crossing time responds to one number.
+
+    Attributes
+    ----------
+    subject : str
+        The number, in words.
+    sensitivity : float
+        Steps gained per unit added to it.
+    elasticity : float
+        Percentage change in the time for a 1% change in it.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], ["young", "adult"])
+    >>> recovery = pk.recovery_time(bird, bird.with_mortality(0.3), duration=3)
+    >>> round(recovery.sensitivity_to_severity(0.3).elasticity, 2)
+    1.17
+    """
 
     subject: str
     sensitivity: float
@@ -59,7 +87,9 @@ def compensated(slopes: Array, shares: Array, compensation: str) -> Array:
         raise UndefinedError("a model with one stage has no stage distribution to change")
     if compensation == "one-for-one":
         return slopes[:, None] - slopes
-    gives_way = (1 - np.eye(len(shares))) * (shares if compensation == "proportional" else 1)
+    others = 1 - np.eye(len(shares))
+    # Row i says who gives way, and in what proportions, when share i rises.
+    gives_way = others * shares if compensation == "proportional" else others
     if not gives_way.any(axis=1).all():
         raise UndefinedError(
             "proportional compensation is undefined when everyone starts in one stage: the other "
@@ -85,20 +115,20 @@ def to_vital_rates(
     """
     require_choice("rate", rate, ["survival", "maturation", "fertility"])
     stay = np.eye(len(model.stages))
+    leave, nowhere = 1 - stay, np.zeros_like(stay)
     normal = normal if normal.has_parts else model
     survival = model.survival.sum(axis=0)
     fates = column_shares(model.survival, column_shares(normal.survival, stay))
+    # Column j of `change` is what one more unit of stage j's rate adds to column j of the matrix.
     if rate == "survival":
         values, change, has_rate = survival, fates, np.full(len(stay), True)
     elif rate == "maturation":
-        onward = column_shares(
-            fates * (1 - stay), column_shares(normal.survival * (1 - stay), 0 * stay)
-        )
+        onward = column_shares(fates * leave, column_shares(normal.survival * leave, nowhere))
         values, change = 1 - fates.diagonal(), survival * (onward - stay)
         has_rate = onward.sum(axis=0) > 0
     else:
         births = model.fertility + model.clonal
-        change = column_shares(births, column_shares(normal.fertility + normal.clonal, 0 * stay))
+        change = column_shares(births, column_shares(normal.fertility + normal.clonal, nowhere))
         values, has_rate = births.sum(axis=0), change.sum(axis=0) > 0
     labels = tuple(stage for stage, has in zip(model.stages, has_rate, strict=True) if has)
     return labels, values[has_rate], (gradient * change).sum(axis=0)[has_rate]

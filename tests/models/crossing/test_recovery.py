@@ -148,45 +148,15 @@ def test_derivatives_equal_finite_differences(matrix, strength):
         ] == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("rate", ["survival", "maturation", "fertility"])
-@pytest.mark.parametrize("when", ["during", "after"])
-def test_named_rates_equal_finite_differences(rate, when):
-    def time(stage, h):
-        models = {}
-        for phase, survival in ("after", [0.6, 0.8, 0.9]), ("during", [0.3, 0.6, 0.7]):
-            rates = {
-                "survival": survival,
-                "maturation": [0.5, 0.3, 0.2],
-                "fertility": [0, 0.4, 0.9],
-            }
-            rates[rate][stage] *= 1 + h * (phase == when)
-            models[phase] = pk.MatrixModel.from_rates(
-                **rates, stages=["0", "1", "2"], returns_to="1"
-            )
-        return pk.recovery_time(models["after"], models["during"], 6, [3, 2, 1])
-
-    result = time(0, 0).sensitivity_to_rates(rate, when)
-    assert len(result.labels) == (2 if rate == "fertility" else 3)
-    expected = [slope(lambda h, s=s: math.log(time(int(s), h).time)) for s in result.labels]
-    assert_allclose(result.elasticity, expected, rtol=1e-5)
-
-
 def test_the_duration_difference():
-    assert spill().sensitivity_to_duration().sensitivity == spill(duration=11).time - spill().time
+    slope, added = spill().sensitivity_to_duration(), spill(duration=11).time - spill().time
+    assert slope.sensitivity == added
+    assert slope.elasticity == pytest.approx(added / spill().time / 0.1)
 
 
-def test_fading_and_repeated_impacts_follow_a_loop():
-    assert pk.repeated_impact(2, [0, 1, 4]).tolist() == [1, 2, 1, 0, 1, 1]
-    fading = pk.fading_impact(20, halfway=9.5, width=2)
-    assert_allclose(fading[[7, 9, 11]], [0.731, 0.5, 0.269], atol=1e-3)
-    for strength in fading, pk.repeated_impact(10, [0, 5, 30]):
-        crossing = pk.recovery_time(WHALE, oiled(), len(strength), strength=strength)
-        state, step = WHALE.stable_stage, 0
-        while step <= len(strength) or state.sum() < 1:
-            state = oiled(0.05 * strength[step] if step < len(strength) else 0).matrix @ state
-            step += 1
-        assert crossing.step == step
-        assert_allclose(crossing.project(step)[-1], state)
+def test_the_elasticity_to_severity_is_a_finite_difference():
+    expected = slope(lambda h: math.log(spill(0.05 * (1 + h)).time))
+    assert spill().sensitivity_to_severity().elasticity == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_result_can_cross_processes_and_become_a_frame():

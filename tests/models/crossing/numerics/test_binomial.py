@@ -3,18 +3,18 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from popkit.models.crossing.numerics.binomial import _tables, tabled_binomial
+from popkit.models.crossing.numerics.binomial import _tables, cumulative_chances, tabled_binomial
 
 
 @pytest.mark.parametrize("chance", [0, 1e-7, 0.022, 0.5, 0.9777, 1])
 def test_the_tables_hold_the_binomial_distribution(chance):
-    ends = _tables(chance)[0].reshape(64, -1) - (np.arange(64)[:, None] << 50)
-    trials = np.r_[0:32, 0:1024:32][:, None]
-    assert_allclose(ends / 2**50, stats.binom.cdf(np.arange(1024), trials, chance), atol=1e-12)
-    ends, outcomes = _tables(chance)
-    sure = np.flatnonzero(outcomes >= 0)
-    for key in (sure << 40, (sure + 1 << 40) - 1):
-        assert (ends.searchsorted(key, "right") % 1024 == outcomes[sure]).all()
+    cumulative, trials = cumulative_chances(chance), np.r_[0:32, 0:1024:32][:, None]
+    assert_allclose(cumulative, stats.binom.cdf(np.arange(1024), trials, chance), atol=1e-12)
+    for row, outcomes in zip(cumulative, _tables(chance)[1].reshape(64, -1), strict=True):
+        slots = np.flatnonzero(outcomes >= 0)
+        assert len(slots) > 850
+        for within in (1e-9, 1 - 1e-9):
+            assert (row.searchsorted((slots + within) / 1024) == outcomes[slots]).all()
 
 
 @pytest.mark.parametrize("chance", [0.022, 0.47, 0.92])
