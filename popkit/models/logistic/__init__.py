@@ -1,8 +1,11 @@
 """Floods and fire: logistic growth with disturbances that kill, and that renew the habitat.
 
-Read `model.py` first: it has a flood's mortality, the capacity that follows it, and the growth
-between floods. `general_solution.py` solves the logistic equation for any r(t) and K(t), and
-`releases.py` spends a water budget.
+Read `model.py` first: `DisturbedLogistic.mortality` is the share that a flood kills, `renewal` is
+what it does to the habitat, and `simulate` puts them together.
+
+regrowth.py           the integral for growth between two floods
+general_solution.py   the logistic equation for any r(t) and K(t)
+releases.py           the best use of a water budget
 """
 
 from popkit.models.logistic.general_solution import logistic_solution

@@ -21,7 +21,7 @@ _MAX_PANELS = 200_000
 
 
 @cache
-def _rule() -> tuple[Array, Array, Array]:
+def _chebyshev_rule() -> tuple[Array, Array, Array]:
     """Chebyshev points on [0, 1], and the maps from values there to running integrals and to
     the last series coefficients. The ends are among the points, so a jump cannot hide there.
     """
@@ -46,12 +46,27 @@ def logistic_solution(
     ----------
     growth_rate, capacity : function of time, or float
         r(t), which may be negative, and K(t), which must be above 0.
+    times : list of float
+        When to report, in any order.
+    initial : float
+        N₀: the population at time 0.
+
+    Returns
+    -------
+    array
+        N at each of `times`.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> pk.logistic_solution(0.2, lambda t: 50 if t < 30 else 200, [30, 100], 10).round(1)
+    array([ 49.5, 200. ])
     """
     asked = require_vector("times", times)
     knots, place = np.unique(np.append(asked, 0), return_inverse=True)
     if require_between("initial", initial, 0) == 0:
         return np.zeros(len(asked))
-    points, running, tail = _rule()
+    points, running, tail = _chebyshev_rule()
     log_us, panels = [-math.log(initial)], 0
     for interval in zip(knots[:-1], knots[1:], strict=True):
         log_u, pending = log_us[-1], [interval]
@@ -60,26 +75,28 @@ def logistic_solution(
             width, panels = right - left, panels + 1
             if panels > _MAX_PANELS + len(knots):
                 raise InputError(f"growth_rate or capacity is too rough to integrate near {left:g}")
-            r = _read("growth_rate", growth_rate, left + width * points, require_between)
-            k = _read("capacity", capacity, left + width * points, require_positive)
+            r = _values_at("growth_rate", growth_rate, left + width * points, require_between)
+            k = _values_at("capacity", capacity, left + width * points, require_positive)
             growth = width * running @ r
             inflow = r / k * np.exp(np.minimum(growth - growth[-1], 50))
             error = max(np.abs(tail @ r).max(), np.abs(tail @ inflow).max() * k.min()) * width
             if (error > 1e-12 or np.abs(growth).max() > 4) and width > 1e-14 * right:
                 pending += [(left + width / 2, right), (left, left + width / 2)]
                 continue
-            log_u = _add(log_u - growth[-1], width * running[-1] @ inflow, right)
+            log_u = _log_sum(log_u - growth[-1], width * running[-1] @ inflow, right)
         log_us.append(log_u)
     return np.asarray(np.exp(-np.array(log_us))[place[:-1]])
 
 
-def _read(name: str, curve: Curve, times: Array, check: Callable[[str, float], float]) -> Array:
+def _values_at(
+    name: str, curve: Curve, times: Array, check: Callable[[str, float], float]
+) -> Array:
     if not callable(curve):
         return np.full(len(times), check(name, curve))
     return np.array([check(f"{name}({t:g})", np.asarray(curve(t)).item()) for t in times.tolist()])
 
 
-def _add(log_u: float, crowding: float, time: float) -> float:
+def _log_sum(log_u: float, crowding: float, time: float) -> float:
     if crowding >= 0:
         return float(np.logaddexp(log_u, math.log(crowding))) if crowding else log_u
     if math.log(-crowding) >= log_u:

@@ -1,7 +1,10 @@
 """Logistic growth under pulse disturbance: McMullen, De Leenheer, Tonkin & Lytle (2017).
 
-Equations 3 and 4 overflow as printed. But u = 1/N obeys the linear equation u' = -ru + r/K, so
-that after a wait τ, u = u₀ e^(-rτ) + crowding(τ). Everything here works with log u.
+An event kills (`mortality`, equation 5) and changes the habitat (`renewal`, equations 6 and 7).
+The change fades (equation 8) while the survivors multiply (equation 4, in `regrowth.py`).
+
+Equation 4 overflows as printed. But u = 1/N obeys the linear equation u' = -ru + r/K, so that
+after a wait τ, u = u₀ e^(-rτ) + crowding(τ). Everything here works with log u and log K.
 """
 
 import math
@@ -20,16 +23,31 @@ from popkit.models.checks import (
     require_room,
     require_vector,
 )
+from popkit.models.logistic.regrowth import log_crowding, quiet_log
 from popkit.models.results import Result, Table
 
 #: The limit on growth rate × time. Past it, rounding in log u would show in the eighth digit.
-_MOST_E_FOLDINGS = 1e6
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
+MOST_E_FOLDINGS = 1e6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LogisticRun(Result):
-    """`population` and `capacity` at each of `times`; at an event's time, just after it."""
+    """A population through time. At an event's own time, the values are those just after it.
+
+    Attributes
+    ----------
+    times : array
+        t, in the order asked for.
+    population, capacity : array
+        N and K at each of those times.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> mayfly = pk.DisturbedLogistic(0.23, 0.02, 40, 100, 0.01, 5, 100)
+    >>> mayfly.simulate(events=[(0, 105)], times=[0, 30]).capacity.round(1)
+    array([70. , 62.2])
+    """
 
     times: Array
     population: Array
@@ -42,25 +60,35 @@ class LogisticRun(Result):
 
 @dataclass(frozen=True)
 class DisturbedLogistic:
-    """A population that each disturbance both thins and gives a new carrying capacity.
+    """A population that each flood or fire both thins and gives a new carrying capacity.
+
+    Use one unit of time, one of magnitude and one of abundance throughout. The paper's are days,
+    m³/s of peak flow, and per cent of the largest possible population.
 
     Parameters
     ----------
     growth_rate : float
         r: per capita growth when rare, per unit of time.
     susceptibility : float
-        h: an event of magnitude Q leaves a share e^(-hQ) alive (equation 5).
+        h, per unit of magnitude: an event of magnitude Q leaves a share e^(-hQ) alive (equation 5).
     baseline_capacity, disturbed_capacity : float
         K_b, to which the habitat returns, and K_d, to which a huge event takes it.
     succession_rate : float
-        g: how fast capacity returns to its baseline (equation 8).
+        g, per unit of time: how fast capacity returns to its baseline (equation 8).
     min_magnitude, half_saturation : float
         Q_min and a: habitat is unchanged up to Q_min, and goes halfway to K_d at Q_min + a
         (equation 7). With a = 0, any larger event resets it to K_d.
     mortality_threshold : float
-        Events smaller than this kill nobody.
+        Events of a smaller magnitude than this kill nobody.
     fixed_mortality : float
-        A share that every event kills whatever its size, on top of equation 5.
+        m: a share that every event kills whatever its size, on top of equation 5.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> mayfly = pk.DisturbedLogistic(0.23, 0.02, 40, 100, 0.01, 5, 100)
+    >>> mayfly.simulate(events=[(0, 298)], times=[0, 47]).population.round(1)
+    array([ 0.1, 68.3])
     """
 
     growth_rate: float
@@ -79,6 +107,57 @@ class DisturbedLogistic:
         for name, value in vars(self).items():
             require_between(name, value, 0)
 
+    def mortality(self, magnitude: ArrayLike) -> Array:
+        """The share of the population that a flood or a fire kills: equation 5.
+
+        Parameters
+        ----------
+        magnitude : float or array
+            Q. An event of magnitude 0 is no event.
+
+        Returns
+        -------
+        float or array
+            1 - (1 - m) e^(-hQ), or 0 below the mortality threshold.
+        """
+        size = require_array("magnitude", magnitude)
+        return -np.expm1(-self._mortality_exponent(size, self.susceptibility))
+
+    def _mortality_exponent(self, size: Array, susceptibility: Array | float) -> Array:
+        """-log of the share that survives. It is capped where no regrowth could undo it."""
+        exponent = susceptibility * size - quiet_log(1 - self.fixed_mortality)
+        is_deadly = (size > 0) & (size >= self.mortality_threshold)
+        return np.where(is_deadly, np.minimum(exponent, 10 * MOST_E_FOLDINGS), 0)
+
+    def renewal(self, magnitude: ArrayLike) -> Array:
+        """The share of the way to the disturbed capacity that an event takes K: equation 7.
+
+        Parameters
+        ----------
+        magnitude : float or array
+            Q.
+
+        Returns
+        -------
+        float or array
+            Q_f = (Q - Q_min) / (a + Q - Q_min), or 0 up to Q_min.
+        """
+        excess = np.maximum(require_array("magnitude", magnitude) - self.min_magnitude, 0)
+        return excess / np.where(excess > 0, self.half_saturation + excess, 1)
+
+    def _log_capacity_after_event(self, log_k: Array, renewal: Array | float) -> Array:
+        """Equation 6, as (1 - Q_f) K + Q_f K_d."""
+        kept = log_k + quiet_log(1 - renewal)
+        return np.logaddexp(kept, quiet_log(renewal * self.disturbed_capacity))
+
+    def _log_capacity_after_wait(self, log_k: Array, wait: Array | float) -> Array:
+        """Equation 8, as e^(-gτ) K + (1 - e^(-gτ)) K_b."""
+        fade = self.succession_rate * wait
+        return np.logaddexp(log_k - fade, quiet_log(-np.expm1(-fade) * self.baseline_capacity))
+
+    def _log_crowding(self, rate: Array | float, log_k: Array, wait: Array) -> Array:
+        return log_crowding(rate, self.succession_rate, self.baseline_capacity, log_k, wait)
+
     def simulate(
         self,
         events: ArrayLike,
@@ -91,33 +170,39 @@ class DisturbedLogistic:
         Parameters
         ----------
         events : list of (time, magnitude)
-            In any order; several may share a time.
+            t and Q of each, in any order; several may share a time.
         times : list of float
             When to report, in any order.
         initial, initial_capacity : float, optional
             N and K at time 0, before any event. Both default to the baseline capacity.
+
+        Returns
+        -------
+        LogisticRun
+            The population and the capacity at each of `times`.
         """
         asked = require_vector("times", np.atleast_1d(as_floats("times", times)))
-        end = asked.max(initial=0)
-        self._require_span(self.growth_rate, end)
-        when, size = _sorted_events(events, end)
-        log_u, log_k = self._start(initial, initial_capacity)
+        r, end = self.growth_rate, asked.max(initial=0)
+        require_span(r, end)
+        when, size = sorted_events(events, end)
+        log_u, log_k = self._log_start(initial, initial_capacity)
 
         # The capacity at time 0 and just after each event; equation 8 runs on from each.
         restarts, log_ks = np.append(0.0, when), [log_k]
-        for wait, share in zip(np.diff(restarts), self._renewal(size), strict=True):
-            log_ks.append(self._renewed(self._succession(log_ks[-1], wait), share))
+        for wait, renewal in zip(np.diff(restarts), self.renewal(size), strict=True):
+            before = self._log_capacity_after_wait(log_ks[-1], wait)
+            log_ks.append(self._log_capacity_after_event(before, renewal))
 
         knots, place = np.unique(np.concatenate([asked, restarts]), return_inverse=True)
         latest = np.searchsorted(restarts, knots, side="right") - 1
-        log_capacity = self._succession(np.array(log_ks)[latest], knots - restarts[latest])
-        killed = np.append(0.0, np.cumsum(self._kill(size, self.susceptibility)))[latest]
-        crowding = self._crowding(self.growth_rate, log_capacity[:-1], np.diff(knots))
+        since = knots - restarts[latest]
+        log_capacity = self._log_capacity_after_wait(np.array(log_ks)[latest], since)
+        exponents = self._mortality_exponent(size, self.susceptibility)
+        killed = np.append(0.0, np.cumsum(exponents))[latest]
+        crowding = self._log_crowding(r, log_capacity[:-1], np.diff(knots))
         # Equation 4 for all intervals at once: u e^(rt - killed) only ever gains crowding terms.
-        gains = crowding + self.growth_rate * knots[1:] - killed[:-1]
-        log_us = (
-            np.logaddexp.accumulate(np.append(log_u, gains)) - self.growth_rate * knots + killed
-        )
+        gains = crowding + r * knots[1:] - killed[:-1]
+        log_us = np.logaddexp.accumulate(np.append(log_u, gains)) - r * knots + killed
         place = place[: len(asked)]
         return LogisticRun(asked, np.exp(-log_us[place]), np.exp(log_capacity[place]))
 
@@ -131,10 +216,27 @@ class DisturbedLogistic:
         growth_rate: ArrayLike | None = None,
         susceptibility: ArrayLike | None = None,
     ) -> Array:
-        """The population `wait` after the last of `count` equal events, `gap` apart.
+        """The population some time after a series of equal events, from the baseline capacity.
 
-        It starts at the baseline capacity. Arrays broadcast against one another, so one call
-        fills a response surface; `growth_rate` and `susceptibility` stand in for the model's own.
+        Arrays broadcast against one another, so one call fills a response surface.
+
+        Parameters
+        ----------
+        magnitude : float or array
+            Q of each event.
+        wait : float or array
+            The time since the last event.
+        count : int or array
+            How many events there are.
+        gap : float
+            The time from one event to the next.
+        growth_rate, susceptibility : float or array, optional
+            Values of r and h to use in place of the model's own.
+
+        Returns
+        -------
+        array
+            N, in the shape that the arguments broadcast to.
         """
         size, waits = require_array("magnitude", magnitude), require_array("wait", wait)
         counts = require_array("count", count, 0, 1000)
@@ -143,99 +245,40 @@ class DisturbedLogistic:
         r, h = require_array("growth_rate", r, 1e-300), require_array("susceptibility", h)
         if (counts % 1).any():
             raise InputError("count must hold whole numbers of events")
-        shapes = [part.shape for part in (size, waits, counts, r, h)]
-        try:
-            require_room("the surface", math.prod(np.broadcast_shapes(*shapes)))
-        except ValueError as error:
-            raise InputError(f"arrays of shapes {shapes} make no surface: {error}") from None
+        shape = _surface_shape(size, waits, counts, r, h)
         gap = require_between("gap", gap, 0)
-        self._require_span(r.max(initial=0), waits.max(initial=0) + gap * counts.max(initial=0))
+        require_span(r.max(initial=0), waits.max(initial=0) + gap * counts.max(initial=0))
 
-        log_u, log_k = self._start(None, None)
+        log_u, log_k = self._log_start(None, None)
         for event in range(int(counts.max(initial=0))):
-            pause = np.where(counts > event, gap * (event > 0), 0)
-            log_u = np.logaddexp(log_u - r * pause, self._crowding(r, log_k, pause))
-            log_u = log_u + self._kill(size, h) * (counts > event)
-            share = self._renewal(size) * (counts > event)
-            log_k = self._renewed(self._succession(log_k, pause), share)
-        log_u = np.logaddexp(log_u - r * waits, self._crowding(r, log_k, waits))
-        return np.exp(-np.broadcast_to(log_u, np.broadcast_shapes(*shapes)))
+            happens = counts > event
+            pause = np.where(happens & (event > 0), gap, 0)
+            log_u = np.logaddexp(log_u - r * pause, self._log_crowding(r, log_k, pause))
+            log_k = self._log_capacity_after_wait(log_k, pause)
+            strike = np.where(happens, size, 0)
+            log_u = log_u + self._mortality_exponent(strike, h)
+            log_k = self._log_capacity_after_event(log_k, self.renewal(strike))
+        log_u = np.logaddexp(log_u - r * waits, self._log_crowding(r, log_k, waits))
+        return np.exp(-np.broadcast_to(log_u, shape))
 
-    @staticmethod
-    def _require_span(rate: float, end: float) -> None:
-        if rate * end > _MOST_E_FOLDINGS:
-            raise InputError(
-                f"growth_rate × time reaches {rate * end:.3g}; the limit is {_MOST_E_FOLDINGS:g}"
-            )
-
-    def _start(self, initial: float | None, capacity: float | None) -> tuple[Array, Array]:
+    def _log_start(self, initial: float | None, capacity: float | None) -> tuple[Array, Array]:
+        """log u and log K at time 0."""
         baseline = self.baseline_capacity
         number = baseline if initial is None else require_between("initial", initial, 0)
         room = baseline if capacity is None else require_between("initial_capacity", capacity, 0)
-        return -_log(number), _log(room)
-
-    def _kill(self, size: Array, susceptibility: Array | float) -> Array:
-        """-log of the share that survives: equation 5. Capped where no regrowth could undo it."""
-        loss = susceptibility * size - _log(1 - self.fixed_mortality)
-        counts = (size > 0) & (size >= self.mortality_threshold)
-        return np.where(counts, np.minimum(loss, 10 * _MOST_E_FOLDINGS), 0)
-
-    def _renewal(self, size: Array) -> Array:
-        """Q_f: equation 7."""
-        excess = np.maximum(size - self.min_magnitude, 0)
-        return np.asarray(excess / np.where(excess > 0, self.half_saturation + excess, 1))
-
-    def _renewed(self, log_k: Array, share: Array | float) -> Array:
-        """log K just after an event: equation 6."""
-        return np.logaddexp(log_k + _log(1 - share), _log(self.disturbed_capacity * share))
-
-    def _succession(self, log_k: Array, wait: Array | float) -> Array:
-        """log K after a wait: equation 8."""
-        fade = self.succession_rate * wait
-        return np.logaddexp(log_k - fade, _log(self.baseline_capacity * -np.expm1(-fade)))
-
-    def _crowding(self, rate: Array | float, log_k: Array, wait: Array) -> Array:
-        """log ∫ r e^(-r(τ - s)) / K(s) ds over the wait τ, where K starts at e^log_k."""
-        r, log_k, wait = np.broadcast_arrays(rate, log_k, wait)
-        g, result = self.succession_rate, np.full(wait.shape, -math.inf)
-        result[(wait > 0) & np.isinf(log_k)] = math.inf  # no habitat, no population
-        live = (wait > 0) & np.isfinite(log_k)
-        r, log_k, wait = r[live], log_k[live], wait[live]
-        if g == 0 or self.baseline_capacity == 0:  # K is a pure exponential, so this is exact
-            result[live] = _log(r / (r + g) * -np.expm1(-(r + g) * wait)) + g * wait - log_k
-        else:
-            start = np.maximum(np.exp(log_k) / self.baseline_capacity, 1e-300)
-            result[live] = _log(_integral(r, g, start, wait)) - math.log(self.baseline_capacity)
-        return result
+        return -quiet_log(number), quiet_log(room)
 
 
-def _integral(r: Array, g: float, start: Array, wait: Array) -> Array:
-    """The crowding integral for a capacity that relaxes from `start` to 1, by Gauss's rule."""
-    # After `settled` the capacity is 1 to rounding; before `forgotten` nothing is left of it.
-    settled = np.clip((_log(np.abs(start - 1)) + 37) / g, 0, wait)
-    forgotten = np.clip(wait - (40 - np.minimum(_log(start), 0)) / r, 0, settled)
-    total = -np.expm1(-r * (wait - settled))
-    owner, left, width = np.arange(len(r)), forgotten, settled - forgotten
-    while len(owner):
-        rate, first = r[owner], start[owner]
-        capacity = first * np.exp(-g * left) - np.expm1(-g * left)
-        # A panel is smooth enough when neither e^(rs) nor K(s) changes much across it.
-        rough = ((rate + g) * width > 2.5) | (g * width > 0.7 * np.minimum(capacity, 1))
-        s = left + width * (_NODES[:, None] + 1) / 2
-        fade = np.expm1(-g * s)
-        values = np.exp(rate * (s - wait[owner])) / (first * np.exp(-g * s) - fade)
-        total += np.bincount(owner, (_WEIGHTS @ values) * rate * width / 2 * ~rough, len(r))
-        owner, left, width = owner[rough], left[rough], width[rough] / 2
-        owner, left, width = np.tile(owner, 2), np.append(left, left + width), np.tile(width, 2)
-    return np.asarray(total)
+def require_span(rate: float, end: float) -> None:
+    """Refuse a run so long, for its growth rate, that rounding would spoil it."""
+    if rate * end > MOST_E_FOLDINGS:
+        raise InputError(
+            f"growth_rate × time reaches {rate * end:.3g}; the limit is {MOST_E_FOLDINGS:g}"
+        )
 
 
-def _log(values: Array | float) -> Array:
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log(values))
-
-
-def _sorted_events(events: ArrayLike, end: float) -> tuple[Array, Array]:
+def sorted_events(events: ArrayLike, end: float) -> tuple[Array, Array]:
+    """The times and the magnitudes of the events up to time `end`, earliest first."""
     pairs = require_array("events", events)
     if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
         raise InputError(
@@ -246,3 +289,13 @@ def _sorted_events(events: ArrayLike, end: float) -> tuple[Array, Array]:
     pairs = pairs[pairs[:, 0] <= end]
     when, size = pairs[np.argsort(pairs[:, 0], kind="stable")].T
     return when, size
+
+
+def _surface_shape(*arrays: Array) -> tuple[int, ...]:
+    shapes = [array.shape for array in arrays]
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError as error:
+        raise InputError(f"arrays of shapes {shapes} make no surface: {error}") from None
+    require_room("the surface", math.prod(shape))
+    return shape

@@ -12,14 +12,42 @@ from popkit.models.results import Result, Table
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ReleaseSchedule(Result):
-    """`events`, as (day, magnitude) rows, and the `mean_population` that they give."""
+    """When to release water, and how much.
+
+    Attributes
+    ----------
+    events : array
+        A (day, magnitude) row for each release, as `DisturbedLogistic.simulate` takes them.
+    season : int
+        The number of days over which the population is averaged.
+    mean_population : float
+        That average, for the species that the schedule was made for.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> ostracod = pk.DisturbedLogistic(0.16, 0.05, 100, 40, 0.01, 5, 100)
+    >>> len(pk.best_releases(ostracod, budget=400).events)  # it is best left alone
+    0
+    """
 
     events: Array
     season: int
     mean_population: float
 
     def mean_for(self, species: DisturbedLogistic) -> float:
-        """The season's mean population of another species under this schedule."""
+        """The season's mean population of another species under this schedule.
+
+        Parameters
+        ----------
+        species : DisturbedLogistic
+            It starts at its baseline capacity.
+
+        Returns
+        -------
+        float
+            The mean of its population at noon on each day.
+        """
         require_type("species", species, DisturbedLogistic)
         return season_mean(species, self.events, self.season)
 
@@ -54,11 +82,29 @@ def best_releases(
 
     Parameters
     ----------
+    species : DisturbedLogistic
+        The species to favour. It starts at its baseline capacity.
     budget : float
         The most that the magnitudes may add up to: the paper's cumulative flood magnitude.
+    season : int
+        The number of days over which the population is averaged.
+    max_releases : int
+        The most releases allowed, up to 20.
     min_gap : int
         The fewest days between releases. Without one, the model would treat two half floods at
         the same moment as better than one whole one.
+
+    Returns
+    -------
+    ReleaseSchedule
+        The releases, and the mean population that they give.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> mayfly = pk.DisturbedLogistic(0.23, 0.02, 40, 100, 0.01, 5, 100)
+    >>> round(pk.best_releases(mayfly, budget=100, max_releases=1).mean_population)
+    50
     """
     require_type("species", species, DisturbedLogistic)
     budget = require_between("budget", budget, 0)

@@ -221,7 +221,7 @@ def figure_1() -> Picture:
                 markeredgecolor=BLACK,
                 markersize=13,
             )
-        label(ax, _SINCE, _FLOOD * (name == "mayfly"), name.capitalize())
+        label(ax, _SINCE, _FLOOD if name == "mayfly" else "", name.capitalize())
     figure.colorbar(image, label=_SIZE)
     return Picture(
         figure, "Mayflies and dragonflies peak after a middling flood; ostracods do best with none."
@@ -266,8 +266,8 @@ def figure_3() -> Picture:
         )
         label(
             ax,
-            "Number of floods" * (wait == 100),
-            "Total size (m³/s)" * (name == "mayfly"),
+            "Number of floods" if wait == 100 else "",
+            "Total size (m³/s)" if name == "mayfly" else "",
             f"{name.capitalize()}, {wait} days on",
             xticks=[1, 4, 7, 10],
         )
@@ -337,7 +337,7 @@ def field_test_plot() -> Picture:
         label(
             ax,
             "Predicted (% of maximum)",
-            "Observed, ± 1.96 SE" * (rule == "unstarred"),
+            "Observed, ± 1.96 SE" if rule == "unstarred" else "",
             f"{title}: {table[rule].sum()} of {len(table)}",
         )
     legend(figure)

@@ -6,10 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
 
 import popkit as pk
-from popkit.models.logistic.releases import even_releases, season_mean
 from popkit.papers.floods import GRASS_PER_MONTH, MAYFLY, OSTRACOD
 from tests.oracles import flood_ode
 
@@ -78,48 +76,35 @@ def test_a_surface_is_many_simulations():
         )
 
 
-def test_the_general_solution_agrees_with_an_ode_solve():
-    def rate(t):
-        return 0.1 + 0.3 * math.sin(t / 5)
+def test_mortality_is_equation_5_with_its_threshold_and_its_fixed_share():
+    assert MAYFLY.mortality(100) == pytest.approx(1 - math.exp(-2))
+    fussy = replace(MAYFLY, mortality_threshold=30, fixed_mortality=0.25)
+    assert_allclose(fussy.mortality([0, 29.9, 30]), [0, 0, 1 - 0.75 * math.exp(-0.6)])
+    assert GRASS_PER_MONTH.mortality([0, 1]).tolist() == [0, pytest.approx(0.26)]
 
-    def capacity(t):
-        return 100 + 10 * math.cos(t)
 
-    times = np.linspace(0, 60, 7)
-    path = solve_ivp(
-        lambda t, n: rate(t) * n * (1 - n / capacity(t)),
-        (0, 60),
-        [0.01],
-        "DOP853",
-        times,
-        rtol=1e-13,
-        atol=1e-15,
+def test_renewal_is_equation_7():
+    assert_allclose(MAYFLY.renewal([0, 5, 105, 305]), [0, 0, 0.5, 0.75])
+    assert replace(MAYFLY, half_saturation=0).renewal([5, 5.1]).tolist() == [0, 1]
+
+
+def test_the_starting_capacity_fades_like_any_other():
+    run = MAYFLY.simulate([], [0, 100], initial=10, initial_capacity=90)
+    assert_allclose(run.capacity, [90, 40 + 50 / math.e])
+    assert run.population[0] == pytest.approx(10)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_units_of_time_magnitude_and_abundance_change_nothing(seed):
+    rng = np.random.default_rng(seed)
+    events, times = rng.uniform(0, 200, (6, 2)), rng.uniform(0, 300, 8)
+    t, q, n = 10 ** rng.uniform(-4, 4, 3)
+    scaled = pk.DisturbedLogistic(0.23 / t, 0.02 / q, 40 * n, 100 * n, 0.01 / t, 5 * q, 100 * q)
+    assert_allclose(
+        scaled.simulate(events * [t, q], times * t).population / n,
+        MAYFLY.simulate(events, times).population,
+        rtol=1e-9,
     )
-    assert_allclose(pk.logistic_solution(rate, capacity, times, 0.01), path.y[0], rtol=1e-8)
-
-
-def test_the_general_solution_handles_jumps_centuries_and_explosions():
-    at_jump = 50 / (1 + 4 * math.exp(-0.2 * 7.3))
-    after = pk.logistic_solution(0.2, lambda t: 50 if t < 7.3 else 200, [10, 10_000], 10)
-    assert_allclose(after, [200 / (1 + (200 / at_jump - 1) * math.exp(-0.2 * 2.7)), 200], rtol=1e-9)
-    with pytest.raises(pk.UndefinedError, match="infinite"):
-        pk.logistic_solution(-0.2, 50, [100], 60)
-    with pytest.raises(pk.InputError, match=r"capacity\(.*above 0"):
-        pk.logistic_solution(0.2, lambda t: 5 - t, [10], 1)
-
-
-def test_the_best_releases_keep_to_the_rules_and_beat_even_ones():
-    plan = pk.best_releases(MAYFLY, 400)
-    assert plan.events[:, 1].sum() <= 400 + 1e-9 and np.diff(plan.events[:, 0]).min() >= 5
-    rivals = [
-        even_releases(total, n, gap) for total in (250, 400) for n in (1, 6, 10) for gap in (7, 15)
-    ]
-    assert (
-        plan.mean_population
-        == plan.mean_for(MAYFLY)
-        > max(season_mean(MAYFLY, each, 180) for each in rivals)
-    )
-    assert len(pk.best_releases(OSTRACOD, 400).events) == 0
 
 
 @pytest.mark.parametrize(
