@@ -39,6 +39,14 @@ class RandomEnvironment:
     transitions : square array, optional
         For a Markov chain: the chance of each kind of year (rows) after each kind (columns), so
         that every column sums to 1. The chain starts from its long-run frequencies.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> good, bad = pk.MatrixModel([[0, 2], [0.5, 0.8]]), pk.MatrixModel([[0, 0], [0.2, 0.6]])
+    >>> weather = pk.RandomEnvironment([good, bad])
+    >>> round(weather.mean_model.growth_rate, 2), round(weather.log_growth_rate(seed=1).value, 2)
+    (1.04, -0.06)
     """
 
     models: tuple[MatrixModel, ...]
@@ -122,6 +130,18 @@ class RandomEnvironment:
         """log λₛ, the stochastic growth rate, with the standard error between independent runs.
 
         Each run is timed over `steps`, after 200 more in which it forgets how it started.
+
+        Parameters
+        ----------
+        steps, runs : int
+            The steps over which each run is timed, and how many runs there are.
+        seed : int, optional
+            For the random years.
+
+        Returns
+        -------
+        Estimate
+            log λₛ, per step. Below 0, the population is doomed.
         """
         steps, runs = require_whole("steps", steps, 1, 10**6), require_whole("runs", runs, 2, 10**6)
         walk = self._walk(np.ones(len(self.models[0].stages)), _BURN_IN + steps, runs, seed)
@@ -139,6 +159,11 @@ class RandomEnvironment:
 
         Variances are those of the environment itself, weighted by `probabilities`. popbio
         multiplies them by n / (n - 1), as for a sample of years.
+
+        Returns
+        -------
+        float
+            log λₛ, per step, if the years differ little.
         """
         mean = self.mean_model
         v, w, size = mean.reproductive_value, mean.stable_stage, len(mean.stages)
@@ -172,8 +197,25 @@ class RandomEnvironment:
     ) -> Table:
         """The chance of having fallen below `threshold` by each step, with its 95% interval.
 
-        `weights` says what each stage counts for: 0 leaves seeds out, say. With `rounded`, each
-        stage is counted to the nearest whole individual, which is popbio's convention.
+        Parameters
+        ----------
+        initial : one number for each stage
+            Individuals at the start.
+        threshold : float
+            Individuals, counted with `weights`.
+        steps, runs : int
+            The length of each run, and how many there are.
+        seed : int, optional
+            For the random years.
+        weights : one number for each stage, optional
+            What each stage counts for: 0 leaves seeds out, say.
+        rounded : bool
+            Count each stage to the nearest whole individual, which is popbio's convention.
+
+        Returns
+        -------
+        Table
+            For each step, the "chance" with its "low" and "high".
         """
         start = starting_population(self.models[0], initial)
         counted = np.ones(len(start)) if weights is None else weights

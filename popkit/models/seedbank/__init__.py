@@ -1,8 +1,9 @@
 """The seed bank: an annual plant whose seeds lie at different depths, under random disturbance.
 
-Read `model.py` first: it has the plant and its seeds. `soil.py` is one year in the soil, with the
-burial and mixing of seeds; `soil_compiled.py` is the same for numba. `regime.py` says which years
-are disturbed, and `presence.py` estimates that from a record.
+Read `model.py` first: it has the plant and its seeds. A seed's burial is `bury_seeds` in `soil.py`,
+which holds one year in the soil. `regime.py` says which years are disturbed, and `presence.py`
+estimates that from a record. `simulation.py` repeats the year, and `runs.py` holds what comes out.
+`batches.py` and `soil_compiled.py` are there for speed alone.
 """
 
 from popkit.models.seedbank.model import SeedBank

@@ -1,9 +1,13 @@
-"""An annual plant and its seed bank under random disturbance: Eager et al. (2017)."""
+"""An annual plant and its seed bank under random disturbance: Eager et al. (2017).
+
+Here are its parameters, and the questions that it answers. What a year does to the seeds is in
+`soil.py`: `bury_seeds` is their burial (equation 2), and `advance` the whole year (equation 3).
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +15,6 @@ from numpy.typing import ArrayLike
 from popkit.models.checks import (
     Array,
     InputError,
-    UndefinedError,
     frozen,
     require_array,
     require_between,
@@ -22,21 +25,23 @@ from popkit.models.checks import (
     set_fields,
 )
 from popkit.models.results import Estimate
-from popkit.models.seedbank.batches import Batch, run_batches
+from popkit.models.seedbank.batches import run_batches
 from popkit.models.seedbank.regime import MarkovDisturbance
 from popkit.models.seedbank.runs import SeedBankPaths, SeedBankRun
-from popkit.models.seedbank.soil import Soil, mix
+from popkit.models.seedbank.simulation import every_year, last_year, log_growth_when_rare
+from popkit.models.seedbank.soil import Soil
 
 Curve = Callable[[Array], ArrayLike]
 _MAX_YEARS, _MAX_RUNS, _MAX_RUN_YEARS = 10**7, 200_000, 10**10
-#: Years between rescalings of a rare population: short enough that it cannot overflow.
-_RESCALE = 10
 _BURN_IN = 100
 
 
 @dataclass(frozen=True)
 class SeedBank:
-    """Equations 2 and 3. Depth runs from 0 at the surface to 1 at the bottom of the bank.
+    """An annual plant whose seeds germinate only in disturbed soil: equations 2 and 3.
+
+    Depth runs from 0 at the surface to 1 at the bottom of the bank. Counts are for one unit of
+    area, and a step is a year.
 
     Parameters
     ----------
@@ -54,6 +59,16 @@ class SeedBank:
         Your own curve in place of the paper's: an array of depths in, chances out.
     cells : int
         Depth cells. They are thinnest at the surface, where everything changes fastest.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> sunflower = pk.SeedBank(max_survival=0.95, fecundity=50)
+    >>> sunflower.survival([0, 0.1, 1]).round(2)
+    array([0.  , 0.6 , 0.95])
+    >>> regime = pk.MarkovDisturbance(frequency=0.5, autocorrelation=0.45)
+    >>> round(sunflower.rare_growth_rate(regime, seed=1, years=500, engine="numpy").value, 1)
+    2.1
     """
 
     max_survival: float = 0.95
@@ -85,14 +100,36 @@ class SeedBank:
         return frozen(np.expm1(4.5 * even) / math.expm1(4.5))
 
     def survival(self, depth: ArrayLike) -> Array:
-        """s(x): the chance that a seed at each depth survives a year."""
+        """s(x): the chance that a seed at each depth survives a year.
+
+        Parameters
+        ----------
+        depth : float or array
+            x: from 0 at the surface to 1.
+
+        Returns
+        -------
+        array
+            One chance for each depth.
+        """
         x = require_array("depth", depth, 0, 1 + 1e-12)
         if self.survival_curve is not None:
             return _chances("survival_curve", self.survival_curve, x)
         return self.max_survival * -np.expm1(-self.survival_gain * x)
 
     def germination(self, depth: ArrayLike) -> Array:
-        """g(x): the chance that a seed at each depth germinates in a disturbed year."""
+        """g(x): the chance that a seed at each depth germinates in a disturbed year.
+
+        Parameters
+        ----------
+        depth : float or array
+            x: from 0 at the surface to 1.
+
+        Returns
+        -------
+        array
+            One chance for each depth.
+        """
         x = require_array("depth", depth, 0, 1 + 1e-12)
         if self.germination_curve is not None:
             return _chances("germination_curve", self.germination_curve, x)
@@ -101,6 +138,7 @@ class SeedBank:
     @cached_property
     def _soil(self) -> Soil:
         top, width = self.edges[:-1].copy(), np.diff(self.edges)
+        # Each rate is averaged over its cell, from four points inside it.
         nodes, weights = np.polynomial.legendre.leggauss(4)
         inside = (top[:, None] + width[:, None] * (nodes + 1) / 2).ravel()
         landing = np.exp(-top / self.seed_depth) * -np.expm1(-width / self.seed_depth)
@@ -131,59 +169,46 @@ class SeedBank:
 
         Parameters
         ----------
+        regime : MarkovDisturbance
+            Which years are disturbed, and how deeply.
+        years, runs : int
+            The length of each run, and how many there are.
+        seed : int, optional
+            For the random numbers. With one seed, two regimes or plants share their luck.
+        initial_seeds, initial_plants : float
+            The seeds in the whole bank, and the plants p, in year 0.
         paths : bool
             Keep every year. Otherwise memory does not grow with `years`.
         engine : {"auto", "numpy", "numba"}
-            "auto" is numba if it is installed. One seed gives one result on both, to rounding.
+            "auto" is numba if that works here. One seed gives one result on both, to rounding.
         threads : int, optional
             Threads for numba: all cores by default. Use 1 inside a parallel `sweep`.
+
+        Returns
+        -------
+        SeedBankRun
+            The last year of each run, with its mean, variance and risk.
         """
         years, runs = self._check_size(regime, years, runs)
-        require_between("initial_seeds", initial_seeds, 0, 1e30)
-        require_between("initial_plants", initial_plants, 0, 1e30)
-        require_room(
-            "runs × years × cells with paths=True", paths * runs * years * (self.cells + 3)
-        )
-        soil = self._soil
-
-        def work(batch: Batch) -> dict[str, Array]:
-            seeds = np.full((self.cells, batch.runs), float(initial_seeds))
-            plants = np.full(batch.runs, float(initial_plants))
-            kept = min(runs, batch.runs)  # spare runs are simulated but not stored
-            profiles = np.empty(((years + 1) * paths, self.cells, kept))
-            plant_path, depth_path = np.empty((2, (years + 1) * paths, kept))
-
-            def record(year: int, depths: Array) -> None:
-                if paths:
-                    profiles[year], plant_path[year] = seeds[:, :kept], plants[:kept]
-                    depth_path[year] = depths[0, :kept]
-
-            record(0, np.zeros((1, kept)))
-            for year, depths in enumerate(batch.depths(years - 1, 1 if paths else 250), start=1):
-                batch.engine.advance(soil, seeds, plants, depths)
-                record(year, depths)
-            (depths,) = batch.depths(1, 1)
-            per_seed = _per_seed(soil, seeds, plants, depths[0])
-            batch.engine.advance(soil, seeds, plants, depths)
-            record(years, depths)
-            final = {"seeds": seeds, "plants": plants, "per_seed": per_seed}
-            return final | {"profiles": profiles, "plant_path": plant_path, "depths": depth_path}
-
+        seeds = require_between("initial_seeds", initial_seeds, 0, 1e30)
+        plants = require_between("initial_plants", initial_plants, 0, 1e30)
+        if paths:
+            require_room("runs × years × cells with paths=True", runs * years * (self.cells + 3))
+            work = partial(every_year, self._soil, seeds, plants, years, runs)
+        else:
+            work = partial(last_year, self._soil, seeds, plants, years)
         outcomes = run_batches(work, regime, runs, seed, engine, threads)
 
-        def joined(name: str) -> Array:
+        def by_run(name: str) -> Array:
             whole = np.concatenate([outcome.pop(name) for outcome in outcomes], axis=-1)
             return np.moveaxis(whole[..., :runs], -1, 0)
 
-        history = None
+        profile, standing, history = by_run("seeds"), by_run("plants"), None
+        profile *= self._soil.width  # from densities to counts
         if paths:
-            profiles = joined("profiles")
-            profiles *= soil.width
-            history = SeedBankPaths(profiles, joined("plant_path"), joined("depths")[:, 1:])
-        profile = joined("seeds") * soil.width
-        return SeedBankRun(
-            years, self.edges, profile, joined("plants"), joined("per_seed"), history
-        )
+            history = SeedBankPaths(profile, standing, by_run("depths"))
+            profile, standing = profile[:, -1].copy(), standing[:, -1].copy()
+        return SeedBankRun(years, self.edges, profile, standing, by_run("fates"), history)
 
     def rare_growth_rate(
         self,
@@ -198,13 +223,30 @@ class SeedBank:
         """λ: the long-run yearly growth factor when plants are too few to crowd each other.
 
         Each run is timed over `years`, after 100 more in which it forgets how it started.
+
+        Parameters
+        ----------
+        regime : MarkovDisturbance
+            Which years are disturbed, and how deeply.
+        seed : int, optional
+            For the random numbers.
+        years, runs : int
+            The years over which each run is timed, and how many runs there are.
+        engine, threads
+            As for `simulate`.
+
+        Returns
+        -------
+        Estimate
+            λ, a factor per year, with its standard error. Above 1, the plant persists.
         """
         years, runs = self._check_size(regime, years, runs)
 
         def size(seeds: Array, plants: Array) -> Array:
             return np.asarray(self._soil.width @ seeds + self.fecundity * plants)
 
-        logs = self._grow_rare(regime, [_BURN_IN, years], runs, seed, engine, threads, size)
+        work = partial(log_growth_when_rare, self._soil, size, [_BURN_IN, years])
+        _, logs = np.hstack(run_batches(work, regime, runs, seed, engine, threads))[:, :runs]
         mean = Estimate.of_mean("", logs / years)
         value = math.exp(mean.value)
         return Estimate("Growth rate when rare", value, value * mean.standard_error)
@@ -223,45 +265,31 @@ class SeedBank:
 
         As printed: from density 1, the highest density after years 0 to `years`, to the power
         1 / `years`, averaged over runs.
+
+        Parameters
+        ----------
+        regime : MarkovDisturbance
+            Which years are disturbed, and how deeply.
+        seed : int, optional
+            For the random numbers.
+        years, runs : int
+            The years over which each run is timed, and how many runs there are.
+        engine, threads
+            As for `simulate`.
+
+        Returns
+        -------
+        Estimate
+            A factor per year, with its standard error.
         """
         years, runs = self._check_size(regime, years, runs)
 
         def size(seeds: Array, plants: Array) -> Array:
             return np.asarray(np.maximum(seeds.max(axis=0), plants))
 
-        logs = self._grow_rare(regime, [years + 1], runs, seed, engine, threads, size)
+        work = partial(log_growth_when_rare, self._soil, size, [years + 1])
+        (logs,) = np.hstack(run_batches(work, regime, runs, seed, engine, threads))[:, :runs]
         return Estimate.of_mean(f"Growth rate over {years} years", np.exp(logs / years))
-
-    def _grow_rare(
-        self,
-        regime: MarkovDisturbance,
-        stretches: list[int],
-        runs: int,
-        seed: int | None,
-        engine: str,
-        threads: int | None,
-        size: Callable[[Array, Array], Array],
-    ) -> Array:
-        """Each run's log growth in `size` over the last stretch of years, without crowding."""
-        soil = self._soil._replace(crowding=0.0)
-
-        def work(batch: Batch) -> Array:
-            seeds, plants = np.ones((self.cells, batch.runs)), np.ones(batch.runs)
-            for years in stretches:
-                log_growth = np.zeros(batch.runs)
-                for depths in batch.depths(years, _RESCALE):
-                    batch.engine.advance(soil, seeds, plants, depths)
-                    scale = size(seeds, plants)
-                    if not scale.all():
-                        raise UndefinedError(
-                            "the growth rate when rare is 0: a run lost every seed and plant"
-                        )
-                    seeds /= scale
-                    plants /= scale
-                    log_growth += np.log(scale)
-            return log_growth
-
-        return np.concatenate(run_batches(work, regime, runs, seed, engine, threads))[:runs]
 
     def _check_size(self, regime: MarkovDisturbance, years: int, runs: int) -> tuple[int, int]:
         require_type("regime", regime, MarkovDisturbance)
@@ -284,13 +312,3 @@ def _chances(name: str, curve: Curve, depth: Array) -> Array:
     for x, value in zip(depth.ravel(), values.ravel(), strict=True):
         require_between(f"{name}({x:.4g})", value, 0, 1)
     return np.array(values, dtype=float)
-
-
-def _per_seed(soil: Soil, seeds: Array, plants: Array, depth: Array) -> Array:
-    """For the coming year: all seeds; those that germinate; would survive; and are new."""
-    mixed = seeds + soil.seed_rain[:, None] * plants
-    mix(soil, mixed, depth)
-    mixed *= soil.width[:, None]
-    germinating = soil.germination @ mixed * (depth > 0)
-    new = soil.seed_rain @ soil.width * plants
-    return np.array([mixed.sum(axis=0), germinating, soil.survival @ mixed, new])

@@ -16,14 +16,41 @@ _EDGE = 1e-9
 
 @dataclass(frozen=True, repr=False)
 class RegimeEstimate(Result):
-    """Maximum-likelihood `frequency` and `autocorrelation`, with profile-likelihood intervals."""
+    """Maximum-likelihood `frequency` and `autocorrelation`, with profile-likelihood intervals.
+
+    Attributes
+    ----------
+    frequency : Interval
+        h: the long-run share of disturbed years.
+    autocorrelation : Interval
+        r: the correlation between one year and the next.
+    years_observed : int
+        The years of the record that are not gaps.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> pk.estimate_regime([1, 1, 0, None, 0, 0, 1, 1, 1, 0]).years_observed
+    9
+    """
 
     frequency: Interval
     autocorrelation: Interval
     years_observed: int
 
     def regime(self, mean_depth: float = 0.5) -> MarkovDisturbance:
-        """The fitted chain. A presence record says nothing about depth."""
+        """The fitted chain.
+
+        Parameters
+        ----------
+        mean_depth : float
+            ρ, as a share of the bank's depth. A presence record says nothing about it.
+
+        Returns
+        -------
+        MarkovDisturbance
+            With the best estimates of h and r.
+        """
         return MarkovDisturbance(self.frequency.value, self.autocorrelation.value, mean_depth)
 
     def _table(self) -> Table:
@@ -35,14 +62,33 @@ class RegimeEstimate(Result):
 
 
 def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
-    """Estimate h and r from one value a year: 1 disturbed, 0 not, NaN or None not observed.
+    """Estimate h and r from a yearly record of disturbance.
 
     Gaps are used, not closed up: across k years, the chance of disturbance is h + (x - h) rᵏ,
     where x is the last value seen.
+
+    Parameters
+    ----------
+    presence : list or array
+        One value a year: 1 disturbed, 0 not, NaN or None not observed.
+    level : float
+        The intervals' coverage.
+
+    Returns
+    -------
+    RegimeEstimate
+        The frequency h and the autocorrelation r, each with its interval.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> fit = pk.estimate_regime([1, 1, 1, 0, 0, 0] * 10)
+    >>> round(fit.frequency.value, 2), round(fit.autocorrelation.value, 2)
+    (0.5, 0.36)
     """
     from scipy.special import chdtri, xlogy
 
-    drop = chdtri(1, 1 - require_level(level)) / 2
+    level = require_level(level)
     years, seen = _observations(presence)
     pairs = np.column_stack([np.diff(years), seen[:-1], seen[1:]])
     kinds, repeats = np.unique(pairs, axis=0, return_counts=True)
@@ -56,16 +102,17 @@ def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
 
     def best_r(h: Array) -> tuple[Array, Array]:
         floor = -np.minimum(h, 1 - h) / np.maximum(h, 1 - h)
-        return _summit(lambda r: log_likelihood(h[..., None], r), floor, np.ones_like(h))
+        return _maximise(lambda r: log_likelihood(h[..., None], r), floor, np.ones_like(h))
 
     def best_h(r: Array) -> tuple[Array, Array]:
         floor = np.maximum(-r / (1 + np.abs(r)), _EDGE)
-        return _summit(lambda h: log_likelihood(h, r[..., None]), floor, 1 - floor)
+        return _maximise(lambda h: log_likelihood(h, r[..., None]), floor, 1 - floor)
 
-    h, top = _summit(lambda h: best_r(h)[1], np.array(_EDGE), np.array(1 - _EDGE))
+    h, highest = _maximise(lambda h: best_r(h)[1], np.array(_EDGE), np.array(1 - _EDGE))
     r = best_r(h)[0]
-    h_range = _span(lambda h: best_r(h)[1] >= top - drop, float(h), _EDGE, 1 - _EDGE)
-    r_range = _span(lambda r: best_h(r)[1] >= top - drop, float(r), -1, 1)
+    cutoff = highest - chdtri(1, 1 - level) / 2
+    h_range = _plausible_range(lambda h: best_r(h)[1] >= cutoff, float(h), _EDGE, 1 - _EDGE)
+    r_range = _plausible_range(lambda r: best_h(r)[1] >= cutoff, float(r), -1, 1)
     return RegimeEstimate(
         Interval("frequency h", float(h), *h_range, level),
         Interval("autocorrelation r", float(r), *r_range, level),
@@ -81,7 +128,9 @@ def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
             f"{record.shape}"
         )
     years = np.flatnonzero(~np.isnan(record))
-    for year in years[~np.isin(record[years], (0, 1))]:
+    invalid = years[~np.isin(record[years], (0, 1))]
+    if len(invalid):
+        year = invalid[0]
         raise InputError(f"presence, value {year + 1}, is {record[year]:g}; it must be 1, 0 or NaN")
     if len(years) < 4:
         raise InputError(f"presence has {len(years)} observed years; at least 4 are needed")
@@ -97,7 +146,7 @@ def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
     return years, record[years]
 
 
-def _summit(score: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
+def _maximise(score: Callable[[Array], Array], low: Array, high: Array) -> tuple[Array, Array]:
     """The best point in each range and its score, by grids that close in on it."""
     for _ in range(6):
         grid = np.linspace(low, high, 31, axis=-1)
@@ -108,7 +157,7 @@ def _summit(score: Callable[[Array], Array], low: Array, high: Array) -> tuple[A
     return best, scores.max(axis=-1)
 
 
-def _span(
+def _plausible_range(
     plausible: Callable[[Array], NDArray[np.bool_]], best: float, low: float, high: float
 ) -> tuple[float, float]:
     """The lowest and highest plausible values, even if some between them are not."""

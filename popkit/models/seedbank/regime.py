@@ -18,6 +18,13 @@ class MarkovDisturbance:
         `lowest_autocorrelation(frequency)`.
     mean_depth : float
         ρ: a disturbance reaches min(Exponential(ρ), 1) of the bank's depth (equation 1).
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> regime = pk.MarkovDisturbance(frequency=0.5, autocorrelation=0.6)
+    >>> regime.stay_disturbed, regime.stay_undisturbed
+    (0.8, 0.8)
     """
 
     frequency: float
@@ -36,7 +43,18 @@ class MarkovDisturbance:
 
     @staticmethod
     def lowest_autocorrelation(frequency: float) -> float:
-        """The most negative r that exists at this frequency: -min(h / (1 - h), (1 - h) / h)."""
+        """The most negative r that exists at this frequency: -min(h / (1 - h), (1 - h) / h).
+
+        Parameters
+        ----------
+        frequency : float
+            h: the long-run share of years with a disturbance.
+
+        Returns
+        -------
+        float
+            The autocorrelation at which p or q reaches 0.
+        """
         h = require_between("frequency", frequency, 0, 1, hint="write 50% as 0.5")
         return 0.0 - min(h, 1 - h) / max(h, 1 - h)
 
@@ -44,7 +62,22 @@ class MarkovDisturbance:
     def from_transitions(
         cls, stay_disturbed: float, stay_undisturbed: float, mean_depth: float = 0.5
     ) -> "MarkovDisturbance":
-        """Build the chain from the paper's p and q."""
+        """Build the chain from the paper's p and q.
+
+        Parameters
+        ----------
+        stay_disturbed : float
+            p: the chance that a disturbed year is followed by another.
+        stay_undisturbed : float
+            q: the chance that a quiet year is followed by another.
+        mean_depth : float
+            ρ, as a share of the bank's depth.
+
+        Returns
+        -------
+        MarkovDisturbance
+            With r = p + q - 1 and h = (1 - q) / (1 - r).
+        """
         p = require_between("stay_disturbed", stay_disturbed, 0, 1)
         q = require_between("stay_undisturbed", stay_undisturbed, 0, 1)
         if p == q == 1:

@@ -26,8 +26,16 @@ class SeedBankPaths(Result):
     profiles : array (runs, years + 1, cells)
         Seeds in each depth cell.
     plants : array (runs, years + 1)
+        p(t): the plants above ground.
     depths : array (runs, years)
         The depth of each year's disturbance; 0 if there was none.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> regime = pk.MarkovDisturbance(0.5)
+    >>> pk.SeedBank().simulate(regime, 20, 3, seed=1, paths=True, engine="numpy").paths.seeds.shape
+    (3, 21)
     """
 
     profiles: Array
@@ -47,7 +55,26 @@ class SeedBankPaths(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SeedBankRun(Result):
-    """The last year of each run: `final_profile` (runs, cells) between `edges`, `final_plants`."""
+    """The last year of each run, from `SeedBank.simulate`.
+
+    Attributes
+    ----------
+    years : int
+        The length of each run.
+    edges : array (cells + 1)
+        The depths that bound the cells.
+    final_profile : array (runs, cells)
+        Seeds in each depth cell.
+    final_plants : array (runs)
+        p: the plants above ground.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> run = pk.SeedBank(0.5).simulate(pk.MarkovDisturbance(0.6), 100, 1000, 1, engine="numpy")
+    >>> round(run.mean.value, -2), round(run.quasi_extinction().value, 1)
+    (200.0, 0.4)
+    """
 
     years: int
     edges: Array
@@ -84,7 +111,20 @@ class SeedBankRun(Result):
         return variance_of("Variance of seeds", self.final_seeds)
 
     def quasi_extinction(self, threshold: float = 50, level: float = 0.95) -> Interval:
-        """The share of runs that end with fewer than `threshold` seeds, with Wilson's interval."""
+        """The share of runs that end with fewer than `threshold` seeds, with Wilson's interval.
+
+        Parameters
+        ----------
+        threshold : float
+            Seeds in the whole bank.
+        level : float
+            The interval's coverage.
+
+        Returns
+        -------
+        Interval
+            The chance of being below the threshold in the last year.
+        """
         below = self.final_seeds < require_between("threshold", threshold, 0)
         name = f"chance of fewer than {threshold:g} seeds"
         return Interval.of_share(name, int(below.sum()), len(below), require_level(level))
@@ -92,8 +132,16 @@ class SeedBankRun(Result):
     def per_capita(self, rate: str) -> Array:
         """A share of the seeds present in the last year, after seed fall and mixing, by run.
 
-        "germination" is the share that germinates (0 in a quiet year), "survival" the mean of
-        s(x) over them, and "seed production" the share that last year's plants have just made.
+        Parameters
+        ----------
+        rate : {"germination", "survival", "seed production"}
+            The share that germinates (0 in a quiet year); the mean of s(x) over the seeds; or the
+            share that last year's plants have just made.
+
+        Returns
+        -------
+        array
+            One share for each run.
         """
         require_choice("rate", rate, PER_CAPITA)
         present = self._per_seed[:, 0]

@@ -17,37 +17,40 @@ class Soil(NamedTuple):
     top: Array
     width: Array
     seed_rain: Array  # c J(x): the density that one plant adds
-    survival: Array
-    germination: Array
+    survival: Array  # s(x)
+    germination: Array  # g(x)
     recruitment: float  # α / β: plants per seedling when rare
     crowding: float  # 1 / β; 0 gives the model linearised at extinction
 
 
-def choose_years(chances: Array, depths: Array, disturbed: Mask, p: float, q: float) -> None:
-    """Run the Markov chain on from `disturbed`, and set the depth of each quiet year to 0."""
-    for chance, depth in zip(chances, depths, strict=True):
-        np.less(chance, np.where(disturbed, p, 1 - q), out=disturbed)
-        depth *= disturbed
+def bury_seeds(soil: Soil, seeds: Array, depth: Array) -> None:
+    """Burial, equation 2: spread the seeds above each run's `depth` evenly over it, in place.
 
-
-def mix(soil: Soil, seeds: Array, depth: Array) -> None:
-    """Spread the seeds above `depth` evenly over it: equation 2, as a partial sum."""
-    stirred = depth - soil.top[:, None]
-    stirred *= 1 / soil.width[:, None]
+    This carries new seeds down from the surface, and brings old ones up.
+    """
+    stirred = (depth - soil.top[:, None]) * (1 / soil.width[:, None])
     stirred.clip(0, 1, out=stirred)  # the share of each cell that lies above the depth
-    even = soil.width @ (stirred * seeds) / np.maximum(depth, 1e-300)
-    stirred *= even - seeds
+    even_density = soil.width @ (stirred * seeds) / np.maximum(depth, 1e-300)
+    stirred *= even_density - seeds
     seeds += stirred
 
 
 def advance(soil: Soil, seeds: Array, plants: Array, depths: Array) -> None:
     """Apply equation 3 in place, once for each row of `depths`."""
     sprouting = soil.germination * soil.width
+    # The share of seeds that stay in the bank: one column for a quiet year, one for a disturbed.
     staying = np.column_stack([soil.survival, soil.survival * (1 - soil.germination)])
     for depth in depths:
         disturbed = depth > 0
         seeds += soil.seed_rain[:, None] * plants
-        mix(soil, seeds, depth)
-        seedlings = sprouting @ seeds * disturbed
+        bury_seeds(soil, seeds, depth)
+        seedlings = np.where(disturbed, sprouting @ seeds, 0)
         plants[:] = soil.recruitment * seedlings / (1 + soil.crowding * seedlings)
         seeds *= staying @ np.array([~disturbed, disturbed], dtype=float)
+
+
+def choose_years(chances: Array, depths: Array, disturbed: Mask, p: float, q: float) -> None:
+    """Run the Markov chain on from `disturbed`, and set the depth of each quiet year to 0."""
+    for chance, depth in zip(chances, depths, strict=True):
+        disturbed[:] = chance < np.where(disturbed, p, 1 - q)
+        depth[~disturbed] = 0

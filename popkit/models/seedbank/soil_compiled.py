@@ -15,10 +15,11 @@ _compile = njit(nogil=True, cache=True, error_model="numpy", fastmath={"nnan", "
 
 @_compile
 def choose_years(chances: Array, depths: Array, disturbed: Mask, p: float, q: float) -> None:
+    """As `soil.choose_years`."""
     for year in range(len(depths)):
         for run in range(len(disturbed)):
             disturbed[run] = chances[year, run] < (p if disturbed[run] else 1 - q)
-            depths[year, run] *= disturbed[run]
+            depths[year, run] = depths[year, run] if disturbed[run] else 0.0
 
 
 @_compile
@@ -30,6 +31,7 @@ def _within(value: float, most: float) -> float:
 
 @_compile
 def advance(soil: Soil, seeds: Array, plants: Array, depths: Array) -> None:
+    """As `soil.advance`, with `soil.bury_seeds` written into its loops."""
     cells, runs = seeds.shape
     tops, widths, rains, survivals, germinations, recruitment, crowding = soil
     even, seedlings = np.empty(runs), np.empty(runs)

@@ -1,0 +1,23 @@
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+import popkit as pk
+
+BANK, REGIME = pk.SeedBank(), pk.MarkovDisturbance(0.5, 0.45)
+
+
+def test_the_summaries_equal_plain_statistics():
+    run = BANK.simulate(REGIME, 30, 40, seed=1, engine="numpy")
+    seeds = run.final_seeds
+    assert_allclose(
+        [run.mean.value, run.mean.standard_error, run.median, run.variance.value],
+        [seeds.mean(), seeds.std(ddof=1) / 40**0.5, np.median(seeds), seeds.var(ddof=1)],
+    )
+    assert run.quasi_extinction(np.sort(seeds)[10]).value == 0.25
+
+
+def test_nothing_germinates_in_a_quiet_year():
+    run = BANK.simulate(REGIME, 10, 40, seed=1, paths=True, engine="numpy")
+    assert_array_equal(run.per_capita("germination") > 0, run.paths.depths[:, -1] > 0)
+    without_paths = BANK.simulate(REGIME, 10, 40, seed=1, engine="numpy")
+    assert_allclose(run.per_capita("survival"), without_paths.per_capita("survival"))
