@@ -2,12 +2,13 @@
 
 Read `recovery.py` first: it computes the recovery time after one `impact`. `thresholds.py` does
 the same under a `periodic` disturbance, and `management.py` turns that question round. Both give
-a `result.Crossing`, with its `sensitivity`. `branching.py` adds the luck of individuals. The
-search and the derivatives are one level down, in `numerics`.
+a `result.Crossing`, with its `sensitivity`. `branching.py` adds the luck of individuals, and
+`crowding.py` a limit to growth. The search and the derivatives are one level down, in `numerics`.
 """
 
 from popkit.models.crossing.branching import BranchingProcess
 from popkit.models.crossing.branching_results import Moments, RecoveryTimes
+from popkit.models.crossing.crowding import CrowdedModel, CrowdedRecovery
 from popkit.models.crossing.impact import fading_impact, repeated_impact
 from popkit.models.crossing.management import ManagementGoal
 from popkit.models.crossing.periodic import PeriodicDisturbance
@@ -19,6 +20,8 @@ from popkit.models.crossing.thresholds import ThresholdCrossing, Trajectory, thr
 __all__ = [
     "BranchingProcess",
     "Crossing",
+    "CrowdedModel",
+    "CrowdedRecovery",
     "ManagementGoal",
     "Moments",
     "PeriodicDisturbance",
