@@ -1,20 +1,23 @@
 """Threshold time turned round: how much disturbance can a population take?"""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from popkit.models.checks import (
+    DataWarning,
     UndefinedError,
-    require_array,
     require_between,
     require_choice,
     require_positive,
     require_whole,
     set_fields,
 )
+from popkit.models.crossing.named_rows import StageValues
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
@@ -35,7 +38,8 @@ class ManagementGoal:
         The undisturbed projection matrix A.
     mortality : function, or one value for each stage
         Mortality at an intensity from 0 to 1; it must not fall as intensity rises. Values are
-        the mortality at intensity 1, and are scaled in proportion.
+        the mortality at intensity 1, and are scaled in proportion. Stages are matched by name,
+        and rows may linger, as in `PeriodicDisturbance`.
     initial : one number for each stage
         The starting population n(0).
     threshold : float
@@ -56,7 +60,7 @@ class ManagementGoal:
     """
 
     model: MatrixModel
-    mortality: Callable[[float], ArrayLike] | ArrayLike
+    mortality: Callable[[float], StageValues] | StageValues
     initial: ArrayLike
     threshold: float
     steps: int
@@ -67,7 +71,8 @@ class ManagementGoal:
         require_positive("threshold", self.threshold)
         require_choice("goal", self.goal, ["reach", "stay"])
         if not callable(self.mortality):
-            set_fields(self, mortality=require_array("mortality", self.mortality, 0, 1))
+            at_full = PeriodicDisturbance(1, self.mortality)._in_order_of(model)
+            set_fields(self, mortality=at_full.mortality)
         steps = require_whole("steps", self.steps, 1, 10_000)
         set_fields(self, model=model, steps=steps, initial=starting_population(model, self.initial))
 
@@ -86,17 +91,33 @@ class ManagementGoal:
         bool
             Whether the regime meets the goal.
         """
-        require_between("intensity", intensity, 0, 1)
-        dose = self.mortality
-        killed = dose(intensity) if callable(dose) else np.multiply(dose, intensity)
-        regime = PeriodicDisturbance(period, killed)
+        regime = self._regime(require_between("intensity", intensity, 0, 1), period)
         if self.goal == "stay":
             totals = regime.project(self.model, self.initial, self.steps).sum(axis=1)
             return bool(totals.min() > self.threshold)
         crossing = threshold_time(self.model, regime, self.initial, self.threshold, warn=False)
         return crossing.step <= self.steps
 
+    def _regime(self, intensity: float, period: int) -> PeriodicDisturbance:
+        dose = self.mortality
+        killed = dose(intensity) if callable(dose) else intensity * np.asarray(dose)
+        return PeriodicDisturbance(period, killed)._in_order_of(self.model)
+
+    @cached_property
+    def _mortality_falls(self) -> bool:
+        """Whether a stronger disturbance is anywhere milder, among 21 intensities."""
+        regimes = [self._regime(step / 20, 1) for step in range(21)]
+        spared = [(1 - regime._rows).prod(axis=0) for regime in regimes]
+        return bool((np.diff(spared, axis=0) > 1e-12).any())
+
     def _strongest_or_none(self, period: int) -> float | None:
+        if self._mortality_falls:
+            warnings.warn(
+                "mortality falls somewhere as intensity rises, so the safe intensities need not "
+                "be one range: weaker ones may fail, and stronger ones pass. Try each with is_met",
+                DataWarning,
+                stacklevel=3,
+            )
         if not self.is_met(0, period):
             return None
         if self.is_met(1, period):

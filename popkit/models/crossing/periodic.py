@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from popkit.models.checks import (
     Array,
     InputError,
-    require_array,
+    quote,
     require_room,
     require_whole,
     set_fields,
 )
+from popkit.models.crossing.named_rows import Names, StageValues, in_model_order, read_rows
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.timeline import cycle_product
 from popkit.models.matrix.model import SHARE, MatrixModel, as_model, project, starting_population
@@ -36,8 +37,12 @@ class PeriodicDisturbance(Result):
     mortality : one value for each stage, or one such row for each step that the effect lingers
         The share killed, before that step's survival and births: m in equation 3. With more
         rows than `period`, disturbances overlap and the shares that survive them multiply.
+        A Series, a dict or a DataFrame's columns are matched to the model's stages by name.
     delay : int
         Undisturbed steps before the first one.
+    stages : list of str, optional
+        The stage that each value of a plain `mortality` is for. Without names of either kind,
+        the values are in the model's order.
 
     Examples
     --------
@@ -51,16 +56,39 @@ class PeriodicDisturbance(Result):
     period: int
     mortality: Array
     delay: int
+    stages: Names = None
 
-    def __init__(self, period: int, mortality: ArrayLike, delay: int = 0) -> None:
-        shares = require_array("mortality", mortality, 0, 1, SHARE)
+    def __init__(
+        self,
+        period: int,
+        mortality: StageValues,
+        delay: int = 0,
+        stages: Sequence[str] | None = None,
+    ) -> None:
+        shares, names = read_rows("mortality", mortality, high=1, hint=SHARE)
         if shares.ndim not in (1, 2) or not shares.size or len(np.atleast_2d(shares)) > _MAX_LINGER:
             raise InputError(
                 "mortality must be one value for each stage, or up to "
                 f"{_MAX_LINGER:,} rows of them; its shape is {shares.shape}"
             )
-        period = require_whole("period", period, 1, MAX_PERIOD)
-        set_fields(self, period=period, mortality=shares, delay=require_whole("delay", delay))
+        if names is None and stages is not None:
+            names = tuple(map(str, stages)) if np.ndim(stages) == 1 else ()
+            if not len(names) == len(set(names)) == shares.shape[-1]:
+                raise InputError(
+                    f"stages must be {shares.shape[-1]} different names, not {quote(stages)}"
+                )
+        period, delay = (
+            require_whole("period", period, 1, MAX_PERIOD),
+            require_whole("delay", delay),
+        )
+        set_fields(self, period=period, mortality=shares, delay=delay, stages=names)
+
+    def _in_order_of(self, model: MatrixModel) -> "PeriodicDisturbance":
+        """The same regime, with its mortality in the order of the model's stages."""
+        mortality = in_model_order("mortality", self.mortality, self.stages, model)
+        if mortality is self.mortality:
+            return self
+        return PeriodicDisturbance(self.period, mortality, self.delay)
 
     @property
     def _rows(self) -> Array:
@@ -77,14 +105,10 @@ class PeriodicDisturbance(Result):
 
     def _chain(self, model: MatrixModel, first: int, steps: int) -> Chain:
         """The matrices A Sⱼ of `steps` steps from `first`, with undisturbed runs as one link."""
-        if self._rows.shape[1] != len(model.stages):
-            raise InputError(
-                f"mortality has {self._rows.shape[1]} values in a row, but the model has "
-                f"{len(model.stages)} stages"
-            )
+        regime = self._in_order_of(model)
         require_room("lingering steps × matrix entries", self._rows.size * len(model.stages))
         runs = groupby(self._rows_acting(step) for step in range(first, first + steps))
-        return [(model.matrix * self._share_spared(rows), len(list(run))) for rows, run in runs]
+        return [(model.matrix * regime._share_spared(rows), len(list(run))) for rows, run in runs]
 
     def _periods(self, model: MatrixModel, first: int) -> tuple[list[Chain], Chain]:
         """From step `first`: the periods in which overlap still builds up, and the steady one."""
@@ -163,6 +187,7 @@ class PeriodicDisturbance(Result):
         return project(starting_population(model, initial), matrices[:steps])
 
     def _table(self) -> Table:
-        header = ["steps after it", *(f"stage {i + 1}" for i in range(self._rows.shape[1]))]
+        numbered = [f"stage {i + 1}" for i in range(self._rows.shape[1])]
+        header = ["steps after it", *(self.stages or numbered)]
         title = f"Share killed by a disturbance every {self.period} steps, from step {self.delay}"
         return Table(title, header, [(j, *row) for j, row in enumerate(self._rows)])

@@ -1,12 +1,16 @@
 """The answer that recovery time and threshold time both give."""
 
+import warnings
 from dataclasses import dataclass
 
-from popkit.models.checks import Array
+from popkit.models.checks import Array, DataWarning
 from popkit.models.crossing.numerics.timeline import Timeline
 from popkit.models.crossing.sensitivity import Sensitivity, compensated
 from popkit.models.matrix.model import MatrixModel
 from popkit.models.results import Result, Table
+
+#: A jump in the time of fewer steps than this is not worth a warning.
+_SMALLEST_JUMP = 1e-4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,21 +64,29 @@ class Crossing(Result):
         shares = self._timeline.initial / total
         slopes = compensated(self._timeline.gradient.initial * total, shares, compensation)
         title = f"the starting share of each stage ({compensation} compensation)"
-        if slopes.ndim == 1:
-            return self._sensitivity(title, self._model.stages, shares, slopes)
-        corner = "rises ↓  falls →"
-        return self._sensitivity(title, self._model.stages, shares[:, None], slopes, corner)
+        elasticity = self._elasticity(shares if slopes.ndim == 1 else shares[:, None], slopes)
+        return Sensitivity(title, self._model.stages, slopes, elasticity, "rises ↓  falls →")
+
+    def _elasticity(self, values: Array, slopes: Array) -> Array:
+        return slopes * values / self.time + 0.0  # adding 0 turns -0.0 into 0.0
 
     def _sensitivity(
-        self,
-        title: str,
-        labels: tuple[str, ...],
-        values: Array,
-        slopes: Array,
-        corner: str = "to ↓  from →",
+        self, title: str, labels: tuple[str, ...], values: Array, slopes: Array
     ) -> Sensitivity:
-        elasticity = slopes * values / self.time + 0.0  # adding 0 turns -0.0 into 0.0
-        return Sensitivity(title, labels, slopes, elasticity, corner)
+        """The result for derivatives to the entries of a matrix, or to the rates behind them."""
+        self._warn_of_jump(stacklevel=4)
+        return Sensitivity(title, labels, slopes, self._elasticity(values, slopes), "to ↓  from →")
+
+    def _warn_of_jump(self, stacklevel: int) -> None:
+        if self._timeline.jump >= _SMALLEST_JUMP:
+            warnings.warn(
+                "the matrix is on the edge between the two methods of placing a crossing, so a "
+                f"tiny change to it can make the time jump by about {self._timeline.jump:.2g} "
+                f"steps; these derivatives are those of the method {self.method!r}, and leave "
+                "that jump out",
+                DataWarning,
+                stacklevel=stacklevel,
+            )
 
     def _summary(self, title: str, note: str = "") -> Table:
         if self.reason:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +13,13 @@ from popkit.models.checks import (
     DataWarning,
     InputError,
     UndefinedError,
-    require_array,
     require_between,
     require_choice,
     require_positive,
     require_type,
     require_whole,
 )
+from popkit.models.crossing.named_rows import StageValues, in_model_order, read_rows, reordered
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.census_search import on_target
 from popkit.models.crossing.numerics.timeline import Timeline
@@ -140,7 +140,7 @@ class ThresholdCrossing(Crossing):
 
     def _derivatives(self) -> tuple[Array, Array]:
         """The derivative of the time to the model's matrix, and to each row of mortality."""
-        regime, matrix = self._disturbance, self._model.matrix
+        regime, matrix = self._disturbance._in_order_of(self._model), self._model.matrix
         to_matrix, to_mortality = np.zeros_like(matrix), np.zeros_like(regime._rows)
         for link, (step, slope) in enumerate(self._timeline.gradient.links):
             rows = (
@@ -182,7 +182,7 @@ class ThresholdCrossing(Crossing):
         return self._sensitivity(rate, *rates)
 
     def sensitivity_to_intensity(
-        self, intensity: float = 1.0, slope: ArrayLike | None = None
+        self, intensity: float = 1.0, slope: StageValues | None = None
     ) -> Slope:
         """How the time responds to the intensity of the disturbance: Figures 5a and 7a.
 
@@ -190,7 +190,7 @@ class ThresholdCrossing(Crossing):
         ----------
         intensity : float
             The value of ε, such as a spray's concentration, that the mortality stands for.
-        slope : array of the same shape as the mortality, optional
+        slope : values of the same shape as the mortality, by name or in its order; optional
             The derivative of each mortality to ε. Without it, mortality is taken to be
             proportional to ε, and the elasticity does not depend on `intensity`.
 
@@ -199,16 +199,33 @@ class ThresholdCrossing(Crossing):
         Slope
             Steps gained per unit of ε, and the elasticity.
         """
-        mortality = self._disturbance.mortality
+        intensity = require_between("intensity", intensity)
         if slope is None:
-            slope = mortality / require_positive("intensity", intensity)
-        change = require_array("slope", slope, -math.inf)
-        if change.shape != mortality.shape:
-            raise InputError(f"slope has shape {change.shape}; mortality has {mortality.shape}")
+            mortality = self._disturbance._in_order_of(self._model).mortality
+            change = mortality / require_positive("intensity", intensity)
+        else:
+            change = self._checked_slope(slope)
         total = float((self._derivatives()[1] * change).sum())
-        return Slope(
-            "intensity", total, total * require_between("intensity", intensity) / self.time
-        )
+        self._warn_of_jump(stacklevel=3)
+        return Slope("intensity", total, total * intensity / self.time)
+
+    def _checked_slope(self, slope: StageValues) -> Array:
+        """A derivative for each mortality, in the order of the model's stages."""
+        regime, model = self._disturbance, self._model
+        change, names = read_rows("slope", slope, low=-math.inf)
+        if change.shape != regime.mortality.shape:
+            raise InputError(
+                f"slope has shape {change.shape}; mortality has {regime.mortality.shape}"
+            )
+        if names and regime.stages and sorted(names) == sorted(regime.stages):
+            change, names = reordered(change, names, regime.stages), regime.stages
+        ambiguous = regime.stages != model.stages and set(regime.stages or ()) == set(model.stages)
+        if names is None and ambiguous:
+            raise InputError(
+                "slope has no names, and the mortality's stages are in another order than the "
+                "model's; give slope as a dict or a Series"
+            )
+        return in_model_order("slope", change, names, model)
 
     def sensitivity_to_period(self, change: int = 1) -> Slope:
         """How the time responds to the period k, by a finite difference: Figure 5b.
@@ -226,7 +243,7 @@ class ThresholdCrossing(Crossing):
         regime = self._disturbance
         if require_whole("change", change, 1 - regime.period, 10**5) == 0:
             raise InputError("change must not be 0; use 1 or -1")
-        changed = PeriodicDisturbance(regime.period + change, regime.mortality, regime.delay)
+        changed = replace(regime, period=regime.period + change)
         other = self._under(changed)
         if math.inf in (self.time, other.time) or self.time == 0:
             reason = self.reason or other.reason or "the time is 0"

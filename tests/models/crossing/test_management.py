@@ -28,3 +28,21 @@ def test_a_census_on_the_last_step_is_in_time():
 def test_staying_above_counts_the_steps_between_censuses():
     goal = pk.ManagementGoal(pk.MatrixModel([[1.5]]), [1], [100], 75, steps=8, goal="stay")
     assert goal.strongest_intensity(4) == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_mortality_that_falls_with_intensity_gives_a_warning():
+    goal = pk.ManagementGoal(ONE, lambda e: [2 * e * (1 - e)], [100], 50, 3, "stay")
+    with pytest.warns(pk.DataWarning, match="mortality falls"):
+        assert goal.strongest_intensity(1) == 1
+    assert not goal.is_met(0.5, 1)
+
+
+@pytest.mark.parametrize("goal", ["reach", "stay"])
+def test_an_easier_goal_never_allows_less(goal):
+    def strongest(scale=1.0, threshold=None, mortality=(0.9, 0.9, 0.4, 1)):
+        level = threshold or {"reach": 5000, "stay": 300}[goal]
+        start = scale * 1000 * WASP.stable_stage
+        return pk.ManagementGoal(WASP, mortality, start, level, 40, goal).strongest_intensity(6)
+
+    assert 0 < strongest() < min(strongest(scale=1.5), strongest(threshold=200))
+    assert strongest() < strongest(mortality=(0.9, 0.5, 0.4, 1))

@@ -175,3 +175,56 @@ def test_a_dip_between_censuses_gives_a_warning():
 def test_bad_input_is_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def random_case(seed):
+    """A life cycle, a regime that may linger, a start and a threshold on either side of it."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(2, 6)
+    matrix = rng.uniform(0.05, 1, (size, size)) * (rng.random((size, size)) < 0.6)
+    matrix += np.roll(np.eye(size), 1, axis=0) * rng.uniform(0.1, 1, size)
+    direction = rng.choice(["above", "below"])
+    growth, threshold = (1.3, 900) if direction == "above" else (0.97, 9)
+    matrix *= growth / np.abs(np.linalg.eigvals(matrix)).max()
+    rows = rng.uniform(0, 0.15, (rng.integers(1, 4), size))
+    question = threshold, str(direction), str(rng.choice(["first", "lasting"]))
+    return matrix, rows, int(rng.integers(1, 6)), rng.uniform(5, 30, size), question, rng
+
+
+@pytest.mark.filterwarnings("ignore::popkit.DataWarning")
+@pytest.mark.parametrize("seed", range(40))
+def test_reordering_renaming_or_changing_units_changes_nothing(seed):
+    matrix, rows, period, start, (threshold, *rules), rng = random_case(seed)
+    names, order = np.array(list("abcde"))[: len(start)], rng.permutation(len(start))
+    plain = pk.threshold_time(
+        matrix, pk.PeriodicDisturbance(period, rows), start, threshold, *rules
+    )
+    shuffled = pk.threshold_time(
+        pk.MatrixModel(matrix[np.ix_(order, order)], names[order]),
+        pk.PeriodicDisturbance(period, dict(zip(names, rows.T, strict=True))),
+        1e6 * start[order],
+        1e6 * threshold,
+        *rules,
+    )
+    assert (shuffled.step, shuffled.method) == (plain.step, plain.method)
+    assert shuffled.time == pytest.approx(plain.time, rel=1e-6)
+    if not plain.reason:
+        expected = plain.sensitivity_to_entries().elasticity[np.ix_(order, order)]
+        assert_allclose(shuffled.sensitivity_to_entries().elasticity, expected, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_more_harm_or_fewer_animals_is_never_better(seed):
+    matrix, rows, period, start, question, rng = random_case(seed)
+
+    def step(matrix=matrix, rows=rows, start=start):
+        regime = pk.PeriodicDisturbance(period, rows)
+        return pk.threshold_time(matrix, regime, start, *question, warn=False).step
+
+    worse = [
+        step(rows=rows + rng.uniform(0, 0.2, rows.shape)),
+        step(rows=np.vstack([rows, rows[-1]])),
+        step(matrix=matrix * rng.uniform(0.8, 1, matrix.shape)),
+        step(start=start * rng.uniform(0.3, 1, start.shape)),
+    ]
+    assert min(worse) >= step() if question[1] == "above" else max(worse) <= step()

@@ -5,18 +5,21 @@ give `fraction`, in (0, 1], and `gradient()`, the derivative of that fraction to
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from popkit.models.checks import Array, UndefinedError
-from popkit.models.crossing.numerics.adjoint import backward, forward
+from popkit.models.crossing.numerics.adjoint import Chain, backward, forward
 from popkit.models.crossing.numerics.census_search import TIE
 
 #: An eigenvalue below this share of the largest is lost in rounding, sign and all.
 _NEGLIGIBLE = 1e-13
 #: Terms of the binomial series for (I + E)^g; with |E| <= 1/4 the rest is below rounding.
 _TERMS = 26
+#: A change of this size to a matrix entry is far below what any data could settle.
+_NUDGE = 1e-8
 
 
 def _is_singular(matrix: Array) -> bool:
@@ -51,6 +54,37 @@ def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Arr
     triangle[negligible, negligible] = _NEGLIGIBLE * size.max()
     triangle[pairs[negligible[pairs]] + 1, pairs[negligible[pairs]]] = 0
     return triangle, basis
+
+
+def jump_between_methods(chain: Chain, state: Array) -> float:
+    """How far the fraction moves if a tiny change to the chain changes the method; else 0."""
+    factors, counts = zip(*chain, strict=True)
+
+    def product_and_form(factors: Sequence[Array]) -> tuple[Array, tuple[Array, Array] | None]:
+        product = forward(list(zip(factors, counts, strict=True)), np.eye(len(state)))[-1]
+        return product, real_power_form(product, factors)
+
+    matrix, form = product_and_form(factors)
+    for nudged in zip(*map(_nudged, factors), strict=True):
+        other = product_and_form(nudged)[1]
+        power_form = form or other
+        if power_form is not None and (form is None or other is None):
+            with warnings.catch_warnings():  # SciPy's, that the matrix is next to a singular one
+                warnings.simplefilter("ignore")
+                by_power = MatrixPower(power_form, state).fraction
+            return abs(by_power - Interpolation(matrix, state).fraction)
+    return 0.0
+
+
+def _nudged(matrix: Array) -> list[Array]:
+    """Four matrices that no data could tell from this one.
+
+    The method changes where an eigenvalue passes through 0, which a shift of the diagonal brings
+    about, and where two negative ones meet, which takes an uneven change to the entries.
+    """
+    shift = np.eye(len(matrix))
+    uneven = matrix * np.cos(np.arange(matrix.size) ** 2).reshape(matrix.shape)
+    return [matrix + _NUDGE * change for change in (shift, -shift, uneven, -uneven)]
 
 
 class Interpolation:

@@ -13,6 +13,7 @@ from popkit.models.crossing.numerics.census_search import TIE, CensusSearch, on_
 from popkit.models.crossing.numerics.fractional_steps import (
     Interpolation,
     MatrixPower,
+    jump_between_methods,
     real_power_form,
 )
 from popkit.models.matrix.spectrum import Spectrum
@@ -134,6 +135,16 @@ class Timeline:
         if form is None or on_target(before.sum(), self.above):
             return Interpolation(matrix, before)
         return MatrixPower(form, before)
+
+    @cached_property
+    def jump(self) -> float:
+        """The steps by which the time jumps if a tiny change to the matrix changes the method."""
+        if not self.index or self._placing is None:
+            return 0.0
+        before = self.state_at(self.index - 1)
+        if on_target(before.sum(), self.above):
+            return 0.0
+        return self.period * jump_between_methods(self.period_after(self.index - 1), before)
 
     @cached_property
     def gradient(self) -> Gradient:
