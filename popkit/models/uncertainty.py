@@ -52,7 +52,19 @@ class UncertainRates:
 
     Parameters
     ----------
+    model : MatrixModel
+        The estimates, with survival and births apart.
     survival, maturation, fertility : one standard error for each stage, or one for all
+        Of the chance of surviving a step, σ; of the share of survivors that change stage, γ; and
+        of the offspring per individual per step.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> growth = pk.UncertainRates(bird, survival=0.02, fertility=0.05).growth_rate(seed=1)
+    >>> round(growth.low, 1), round(growth.value, 2), round(growth.high, 1)
+    (1.0, 1.09, 1.1)
     """
 
     model: MatrixModel
@@ -66,7 +78,8 @@ class UncertainRates:
             errors = _each_stage(name, getattr(self, name), len(rates))
             most = np.sqrt(_room_to_vary(rates))
             impossible = (errors > 0) & ((rates > 1 + 1e-9) | ((errors >= most) & (most > 0)))
-            for i in np.flatnonzero(impossible & (name != "fertility")):
+            if name != "fertility" and impossible.any():
+                i = impossible.argmax()
                 raise InputError(
                     f"{name} of {model.stages[i]!r} is {rates[i]:.4g}, and a chance like that "
                     f"cannot have a standard error of {errors[i]:g}; it must be below {most[i]:.4g}"
@@ -76,7 +89,20 @@ class UncertainRates:
 
     @classmethod
     def from_sample_size(cls, model: MatrixModel, individuals: ArrayLike) -> "UncertainRates":
-        """Binomial and Poisson standard errors, from how many were followed in each stage."""
+        """Binomial and Poisson standard errors, from how many were followed in each stage.
+
+        Parameters
+        ----------
+        model : MatrixModel
+            The estimates, with survival and births apart.
+        individuals : one number for each stage, or one for all
+            How many were followed for one step. One followed for three steps counts as three.
+
+        Returns
+        -------
+        UncertainRates
+            With the standard errors of such a sample.
+        """
         rates = _rates(as_model("model", model))
         followed = _each_stage("individuals", individuals, len(rates["survival"]), low=2)
         survivors = np.maximum(followed * rates["survival"], 2)
@@ -88,7 +114,20 @@ class UncertainRates:
         )
 
     def sample(self, draws: int = 1000, seed: int | None = None) -> list[MatrixModel]:
-        """Plausible models, each with its own draw of every rate."""
+        """Plausible models, each with its own draw of every rate.
+
+        Parameters
+        ----------
+        draws : int
+            How many plausible models to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        list of MatrixModel
+            One for each draw.
+        """
         model, rng, rates = self.model, generator(seed), _rates(self.model)
         draws = require_whole("draws", draws, 1, 100_000)
         require_room("draws × matrix entries", 4 * draws * model.matrix.size)
@@ -127,7 +166,26 @@ class UncertainRates:
         level: float = 0.95,
         name: str = "quantity",
     ) -> Interval:
-        """`quantity` at the estimates, and its quantiles over draws. "Never" counts as infinite."""
+        """An interval for any number that is computed from the model.
+
+        Parameters
+        ----------
+        quantity : function
+            It takes a MatrixModel and returns a number; math.inf for "never".
+        draws : int
+            How many plausible models to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+        level : float
+            The share of such intervals that should hold the truth.
+        name : str
+            What to call the quantity.
+
+        Returns
+        -------
+        Interval
+            The quantity at the estimates, and its quantiles over the draws.
+        """
         level = require_level(level)
         values = np.array([quantity(model) for model in self.sample(draws, seed)], dtype=float)
         return Interval.of_sample(name, float(quantity(self.model)), values, level)
@@ -135,7 +193,22 @@ class UncertainRates:
     def growth_rate(
         self, draws: int = 1000, seed: int | None = None, level: float = 0.95
     ) -> Interval:
-        """An interval for λ."""
+        """An interval for λ.
+
+        Parameters
+        ----------
+        draws : int
+            How many plausible models to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+        level : float
+            The share of such intervals that should hold the truth.
+
+        Returns
+        -------
+        Interval
+            The growth factor per step.
+        """
         return self.interval(lambda model: model.growth_rate, draws, seed, level, "growth rate")
 
     def recovery_time(
@@ -149,7 +222,30 @@ class UncertainRates:
         seed: int | None = None,
         level: float = 0.95,
     ) -> Interval:
-        """An interval for recovery time, after `with_mortality(mortality)` for `duration` steps."""
+        """An interval for the recovery time after a spell of extra deaths.
+
+        Parameters
+        ----------
+        mortality : one value for each stage, or one for all
+            The share of would-be survivors that die in each step of it, as in `with_mortality`.
+        duration : int
+            How long it lasts, in steps: T_C.
+        initial : one number for each stage, optional
+            The starting population. None means each draw's own stable stage distribution.
+        rule : {"first", "lasting"}
+            As in `popkit.recovery_time`.
+        draws : int
+            How many plausible models to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+        level : float
+            The share of such intervals that should hold the truth.
+
+        Returns
+        -------
+        Interval
+            The time in steps. An end is math.inf if enough draws never recover.
+        """
 
         def time(model: MatrixModel) -> float:
             return recovery_time(
@@ -170,7 +266,32 @@ class UncertainRates:
         seed: int | None = None,
         level: float = 0.95,
     ) -> Interval:
-        """An interval for threshold time; the arguments are those of `popkit.threshold_time`."""
+        """An interval for the time to a threshold under a periodic disturbance.
+
+        Parameters
+        ----------
+        disturbance : PeriodicDisturbance
+            It is taken to be known exactly.
+        initial : one number for each stage
+            The starting population.
+        threshold : float
+            A total population, in the units of `initial`.
+        direction : {"above", "below"}
+            The side of the threshold that is the target.
+        rule : {"lasting", "first"}
+            As in `popkit.threshold_time`.
+        draws : int
+            How many plausible models to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+        level : float
+            The share of such intervals that should hold the truth.
+
+        Returns
+        -------
+        Interval
+            The time in steps. An end is math.inf if enough draws never get there.
+        """
 
         def time(model: MatrixModel) -> float:
             arguments = disturbance, initial, threshold, direction, rule

@@ -1,6 +1,7 @@
 """Checks on the structure of a matrix, to make before trusting anything computed from it."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class HealthReport(Result):
         Stages in a loop of the survival matrix that loses nobody; None without that matrix.
     warnings : tuple of str
         Signs of a slip in the data: survival above 1, or a transposed matrix.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> report = pk.health_report(bird)
+    >>> report.primitive, report.dead_ends
+    (True, ())
     """
 
     irreducible: bool
@@ -55,37 +64,53 @@ class HealthReport(Result):
 
 
 def health_report(model: MatrixModel) -> HealthReport:
-    """Examine the structure of a model's life cycle."""
+    """Examine the structure of a model's life cycle.
+
+    Parameters
+    ----------
+    model : MatrixModel or square array
+        With survival and births apart, more can be checked.
+
+    Returns
+    -------
+    HealthReport
+        Whether the usual theory applies, which stages are cut off, and signs of a slip.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> report = pk.health_report([[0, 4], [0.5, 0]])  # it breeds once, at two years old
+    >>> report.irreducible, report.primitive
+    (True, False)
+    """
     model = as_model("model", model)
-    spectrum, index = model._spectrum, np.arange(len(model.stages))
-
-    def named(chosen: Mask | np.bool_) -> tuple[str, ...]:
-        return tuple(model.stages[i] for i in index[chosen])
-
-    newborn, never_die = index == 0, None
-    if model.has_parts:
-        born = (model.fertility + model.clonal).any(axis=1)
-        newborn = born if born.any() else newborn
-        loops = Spectrum(model.survival)
-        endless = [
-            group
-            for group, block in zip(loops.groups, loops.blocks, strict=True)
-            if Spectrum(block).radius >= 1 - SAME_RATE
-        ]
-        never_die = named(np.isin(index, np.concatenate([[], *endless])))
-    irreducible = len(spectrum.groups) == 1 and spectrum.radius > 0
-    fastest = spectrum.fastest
+    spectrum, newborn = model._spectrum, newborn_stages(model)
+    persists = spectrum.radius > 0
+    irreducible = persists and len(spectrum.groups) == 1
+    all_feed_the_fastest = len(spectrum.fastest) == 1 and spectrum.paths[spectrum.fastest[0]].all()
     return HealthReport(
         irreducible=irreducible,
         primitive=irreducible and spectrum.period == 1,
-        ergodic=spectrum.radius > 0
-        and len(fastest) == 1
-        and bool(spectrum.paths[fastest[0]].all()),
-        unreachable=named(~spectrum.paths[:, newborn].any(axis=1)),
-        dead_ends=named(~spectrum.paths[newborn].any(axis=0)),
-        never_die=never_die,
+        ergodic=persists and bool(all_feed_the_fastest),
+        unreachable=tuple(compress(model.stages, ~spectrum.paths[:, newborn].any(axis=1))),
+        dead_ends=tuple(compress(model.stages, ~spectrum.paths[newborn].any(axis=0))),
+        never_die=tuple(compress(model.stages, _immortal(model))) if model.has_parts else None,
         warnings=data_warnings(model),
     )
+
+
+def newborn_stages(model: MatrixModel) -> Mask:
+    """The stages that offspring enter; the first, if the model does not say."""
+    if model.has_parts and (model.fertility + model.clonal).any():
+        return np.asarray((model.fertility + model.clonal).any(axis=1))
+    return np.asarray(np.arange(len(model.stages)) == 0)
+
+
+def _immortal(model: MatrixModel) -> Mask:
+    loops, immortal = Spectrum(model.survival), np.full(len(model.stages), False)
+    for group, block in zip(loops.groups, loops.blocks, strict=True):
+        immortal[group] = Spectrum(block).radius >= 1 - SAME_RATE
+    return immortal
 
 
 def data_warnings(model: MatrixModel) -> tuple[str, ...]:

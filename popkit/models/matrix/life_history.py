@@ -18,25 +18,57 @@ def _stage_index(model: MatrixModel, stage: str | None) -> int:
 
 
 def life_expectancy(model: MatrixModel, stage: str | None = None) -> float:
-    """The steps that an individual in `stage` (the first by default) will be counted alive.
+    """The steps that an individual will be counted alive: a column sum of (I - U)⁻¹.
 
-    This is a column sum of (I - U)⁻¹, so the present step counts as one.
+    Parameters
+    ----------
+    model : MatrixModel
+        With survival and births apart.
+    stage : str, optional
+        The stage that the individual is in now. The first by default.
+
+    Returns
+    -------
+    float
+        The mean number of steps, with the present step counted as one.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> round(pk.life_expectancy(bird), 2), round(pk.life_expectancy(bird, "adult"), 2)
+    (3.0, 5.0)
     """
     model = as_model("model", model)
     start = _stage_index(model, stage)
     visited = leads_to(model.survival)[:, start]
     times = time_in_stages(model.survival[np.ix_(visited, visited)], "life expectancy")
-    return float(times[:, visited[:start].sum()].sum())
+    place_among_visited = np.count_nonzero(visited[:start])
+    return float(times[:, place_among_visited].sum())
 
 
 def generation_time(model: MatrixModel, method: str = "growth") -> float:
-    """The length of a generation in steps.
+    """The length of a generation.
 
     Parameters
     ----------
+    model : MatrixModel
+        With survival and births apart.
     method : {"growth", "parents"}
         The time to grow by a factor R0, log R0 / log λ; or the mean age of the parents of a
         stable population's newborns, λ v·w / v·(F + C)w. They agree when λ = 1.
+
+    Returns
+    -------
+    float
+        The generation time, in steps.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> round(pk.generation_time(bird), 2), round(pk.generation_time(bird, "parents"), 2)
+    (5.3, 4.73)
     """
     model = as_model("model", model)
     require_choice("method", method, ["growth", "parents"])
@@ -56,10 +88,29 @@ def generation_time(model: MatrixModel, method: str = "growth") -> float:
 
 
 def age_schedule(model: MatrixModel, steps: int = 30, stage: str | None = None) -> Table:
-    """Survivorship l(x) and fertility m(x) of a cohort that starts in `stage` at age 0.
+    """Survivorship l(x) and fertility m(x) of a cohort, by age.
 
-    Fertility counts sexual and clonal offspring of every stage, per survivor. The table ends
-    early if the whole cohort has died.
+    Parameters
+    ----------
+    model : MatrixModel
+        With survival and births apart.
+    steps : int
+        The oldest age, in steps. The table ends early if the whole cohort has died.
+    stage : str, optional
+        The cohort's stage at age 0. The first by default.
+
+    Returns
+    -------
+    Table
+        "age"; "survivorship", the share still alive; and "fertility", the sexual and clonal
+        offspring of each survivor in that step.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> pk.age_schedule(bird, steps=3)["survivorship"].round(3).tolist()
+    [1.0, 0.4, 0.32, 0.256]
     """
     model = as_model("model", model)
     cohort = np.eye(len(model.stages))[_stage_index(model, stage)]
@@ -72,7 +123,25 @@ def age_schedule(model: MatrixModel, steps: int = 30, stage: str | None = None) 
 
 
 def summary(model: MatrixModel) -> Table:
-    """Growth and life history. A quantity that is undefined has the reason in its place."""
+    """Growth and life history in one table.
+
+    Parameters
+    ----------
+    model : MatrixModel or square array
+        The life history needs survival and births apart.
+
+    Returns
+    -------
+    Table
+        Each "quantity" and its "value". One that is undefined has the reason in its place.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> pk.summary(bird)["value"].round(2).tolist()
+    [1.09, 3.73, 1.6, 5.3, 4.73, 3.0]
+    """
     model = as_model("model", model)
     values = {
         "growth rate λ": model.growth_rate,

@@ -82,9 +82,19 @@ class MatrixModel(Result):
     Parameters
     ----------
     matrix : square array
-        The projection matrix A. Columns are "from" and rows are "to".
+        The projection matrix A, in individuals per individual per step. Columns are "from" and
+        rows are "to".
     stages : list of str, optional
-        A name for each stage.
+        A name for each stage. By default, a DataFrame's labels, or "stage 1", "stage 2"...
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel([[0, 0.8], [0.4, 0.8]], stages=["young", "adult"])
+    >>> round(bird.growth_rate, 3)
+    1.093
+    >>> bird.project([0, 100], steps=2).round(1).tolist()
+    [[0.0, 100.0], [80.0, 80.0], [64.0, 96.0]]
     """
 
     matrix: Array
@@ -105,12 +115,31 @@ class MatrixModel(Result):
         clonal: ArrayLike | None = None,
         stages: Sequence[str] | None = None,
     ) -> "MatrixModel":
-        """Build A = U + F + C from its survival, sexual and clonal matrices."""
-        u = _square("survival", survival)
-        f = _square("fertility", fertility, len(u))
-        c = _square("clonal", np.zeros_like(u) if clonal is None else clonal, len(u))
-        model = cls(u + f + c, stages)
-        set_fields(model, _parts=(u, f, c))
+        """Build A = U + F + C from its survival, sexual and clonal matrices.
+
+        Parameters
+        ----------
+        survival : square array
+            U: the chance that an individual in each stage (column) is alive in each stage (row)
+            one step later.
+        fertility : square array
+            F: sexual offspring per individual per step, by the stage that they enter (row).
+        clonal : square array, optional
+            C: the same for clonal offspring. None by default.
+        stages : list of str, optional
+            A name for each stage.
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
+        """
+        survival = _square("survival", survival)
+        size = len(survival)
+        fertility = _square("fertility", fertility, size)
+        clonal = _square("clonal", np.zeros((size, size)) if clonal is None else clonal, size)
+        model = cls(survival + fertility + clonal, stages)
+        set_fields(model, _parts=(survival, fertility, clonal))
         return model
 
     @classmethod
@@ -129,11 +158,18 @@ class MatrixModel(Result):
         survival : one value for each stage
             The chance of surviving one step: σ.
         maturation : one value for each stage; the last may be left out
-            The share of survivors that move on: γ.
+            The share of survivors that move on in one step: γ.
         fertility : one value for each stage
-            Offspring per step. They enter the first stage.
+            Offspring per individual per step. They enter the first stage.
+        stages : list of str, optional
+            A name for each stage.
         returns_to : str, optional
             The stage that those leaving the last stage go back to.
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
         """
         survive = require_vector("survival", survival, high=1, hint=SHARE)
         size = require_whole("the number of survival rates", len(survive), 1, MAX_STAGES)
@@ -164,7 +200,23 @@ class MatrixModel(Result):
         """Build rates per step from whole-stage data, as Ackleh et al. (2023) do.
 
         A stage that lasts T steps and is survived with chance S has maturation 1 / T and
-        survival S^(1 / T). Nobody leaves the last stage alive. `fertility` is per step.
+        survival S^(1 / T). Nobody leaves the last stage alive.
+
+        Parameters
+        ----------
+        lengths : one value for each stage
+            How long the stage lasts, in steps: T. At least 1.
+        stage_survival : one value for each stage
+            The chance of surviving the whole stage: S.
+        fertility : one value for each stage
+            Offspring per individual per step. They enter the first stage.
+        stages : list of str, optional
+            A name for each stage.
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
         """
         steps = require_vector("lengths", lengths, low=1)
         whole = require_vector("stage_survival", stage_survival, len(steps), high=1, hint=SHARE)
@@ -176,7 +228,19 @@ class MatrixModel(Result):
     ) -> "MatrixModel":
         """Build an age-classified model.
 
-        Give one survival rate fewer than fertilities, or as many if the oldest class lives on.
+        Parameters
+        ----------
+        survival : one value for each age class; the last may be left out
+            The chance of reaching the next class. A value for the oldest lets it live on.
+        fertility : one value for each age class
+            Offspring per individual per step. They enter the first class.
+        stages : list of str, optional
+            A name for each stage.
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
         """
         size = len(require_vector("fertility", fertility))
         survive = require_vector("survival", survival)
@@ -190,18 +254,37 @@ class MatrixModel(Result):
 
         If newborns themselves breed, or older stages shrink back into a newborn stage, this rule
         is wrong for your species: use `from_parts`.
+
+        Parameters
+        ----------
+        newborn : str, or list of str
+            The stage or stages that offspring enter.
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
         """
         names = [newborn] if isinstance(newborn, str) or not np.iterable(newborn) else list(newborn)
         for name in names:
             require_choice("newborn", name, self.stages)
         young = np.isin(self.stages, names)
-        births = self.matrix * np.outer(young, ~young)
+        births = np.where(np.outer(young, ~young), self.matrix, 0)
         return self.from_parts(self.matrix - births, births, stages=self.stages)
 
     def with_mortality(self, mortality: ArrayLike) -> "MatrixModel":
         """The same model with each stage's survival cut by a share, and births as they were.
 
-        This is equation 25 of Ackleh et al. (2019), with `mortality` = k ε.
+        Parameters
+        ----------
+        mortality : one value for each stage, or one for all
+            The share of would-be survivors that die each step: k ε in equation 25 of Ackleh et
+            al. (2019).
+
+        Returns
+        -------
+        MatrixModel
+            With survival and births kept apart.
         """
         lost = per_stage("mortality", mortality, self)
         return self.from_parts(self.survival * (1 - lost), self.fertility, self.clonal, self.stages)
@@ -283,7 +366,20 @@ class MatrixModel(Result):
         return Spectrum(births[keep] @ time_in_stages(self.survival[keep], "R0")).radius
 
     def project(self, initial: ArrayLike, steps: int) -> Array:
-        """The number in each stage at steps 0 to `steps`: shape (steps + 1, stages)."""
+        """Apply the matrix step after step.
+
+        Parameters
+        ----------
+        initial : one number for each stage
+            Individuals at step 0: n(0).
+        steps : int
+            How many steps to take.
+
+        Returns
+        -------
+        array of shape (steps + 1, stages)
+            The number in each stage at steps 0 to `steps`.
+        """
         count = require_whole("steps", steps, 0, 10**6)
         return project(stage_vector("initial", initial, self), [self.matrix] * count)
 
@@ -300,7 +396,9 @@ def time_in_stages(survival: Array, quantity: str) -> Array:
             f"{quantity} is undefined: some individuals never die (the survival matrix has an "
             f"eigenvalue of {spectrum.radius:.6g}, and needs all to be below 1)"
         )
-    return np.asarray(np.abs(np.linalg.inv(np.eye(len(survival)) - survival)) * spectrum.paths)
+    times = np.linalg.inv(np.eye(len(survival)) - survival)
+    # Rounding leaves specks, of either sign, where one stage never leads to another.
+    return np.where(spectrum.paths, np.abs(times), 0)
 
 
 def project(initial: Array, matrices: Sequence[Array]) -> Array:

@@ -6,7 +6,7 @@ eigenvalue (Perron-Frobenius), and the whole answer is assembled from the groups
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,27 +18,43 @@ from popkit.models.checks import Array, Mask, UndefinedError
 SAME_RATE = 1e-12
 
 
+class LifeCycle:
+    """Which stage leads to which: all that follows from where a matrix has its zeros."""
+
+    def __init__(self, arrows: Mask) -> None:
+        from scipy.sparse import csgraph, csr_array
+
+        graph = csr_array(arrows.T)  # SciPy's graphs run from row to column
+        count, group_of = csgraph.connected_components(graph, connection="strong")
+        groups = [np.flatnonzero(group_of == label) for label in range(count)]
+        distance = csgraph.shortest_path(graph, unweighted=True).T
+        self.groups = sorted(groups, key=min)
+        self.paths = np.isfinite(distance)
+        self.paths.flags.writeable = False
+        periods = [_period(arrows[np.ix_(g, g)], distance[g, g[0]]) for g in groups]
+        self.period = math.lcm(*periods)
+
+
+def _period(arrows: Mask, distance: Array) -> int:
+    """The greatest common divisor of one group's loop lengths, from each stage's distance."""
+    to, source = np.nonzero(arrows)
+    detours = (distance[source] + 1 - distance[to]).astype(int)
+    return int(np.gcd.reduce(detours)) if len(detours) else 1
+
+
+def life_cycle_of(matrix: Array) -> LifeCycle:
+    """The life cycle of a matrix. Sliders and draws keep its zeros, so it is remembered."""
+    return _remembered((matrix > 0).tobytes(), len(matrix))
+
+
+@lru_cache(maxsize=64)
+def _remembered(arrows: bytes, size: int) -> LifeCycle:
+    return LifeCycle(np.frombuffer(arrows, dtype=bool).reshape(size, size))
+
+
 def leads_to(matrix: Array) -> Mask:
     """Entry (i, j) says whether stage j leads to stage i in any number of steps, 0 included."""
-    paths = ((matrix > 0) | np.eye(len(matrix), dtype=bool)).astype(np.float32)
-    while True:
-        longer = np.minimum(paths @ paths, 1)
-        if np.array_equal(longer, paths):
-            return np.asarray(paths > 0)
-        paths = longer
-
-
-def _period(block: Array) -> int:
-    """The greatest common divisor of the loop lengths in one group; 1 if it has no loop."""
-    if block.diagonal().any() or len(block) == 1:
-        return 1
-    distance = np.full(len(block), -1)
-    frontier, steps = np.arange(len(block)) == 0, 0
-    while frontier.any():
-        distance[frontier], steps = steps, steps + 1
-        frontier = block[:, frontier].any(axis=1) & (distance < 0)
-    to, source = np.nonzero(block)
-    return int(np.gcd.reduce(distance[source] + 1 - distance[to]))
+    return life_cycle_of(matrix).paths
 
 
 def _perron_vector(block: Array) -> Array:
@@ -51,16 +67,14 @@ class Spectrum:
     """The groups of a life cycle and what follows from them, each computed when first needed."""
 
     def __init__(self, matrix: Array) -> None:
-        self.matrix = matrix
-        self.paths = leads_to(matrix)
-        first_member = (self.paths & self.paths.T).argmax(axis=0)
-        self.groups = [np.flatnonzero(first_member == i) for i in np.unique(first_member)]
+        cycle = life_cycle_of(matrix)
+        self.matrix, self.paths, self.groups = matrix, cycle.paths, cycle.groups
         self.blocks = [matrix[np.ix_(group, group)] for group in self.groups]
 
-    @cached_property
+    @property
     def period(self) -> int:
         """The number of steps after which every cycle of the life history is back in phase."""
-        return math.lcm(*map(_period, self.blocks))
+        return life_cycle_of(self.matrix).period
 
     @cached_property
     def _eigenvalues(self) -> list[NDArray[Any]]:

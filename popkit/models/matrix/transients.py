@@ -19,12 +19,22 @@ class Transients(Result):
 
     Parameters
     ----------
+    model : MatrixModel or square array
+        The projection matrix A.
     initial : one number for each stage, optional
         Without it, each index is its bound: the extreme over every starting population.
     accuracy : float, optional
         popdemo's convention for the two maxima, with 1e-5 as its default: stop one step after
         growth first stays this close to λ for 10 steps per stage. An extreme that is only
         approached is then slightly understated. Without it, every step counts.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8], stages=["young", "adult"])
+    >>> released = pk.Transients(bird, initial=[100, 0])  # young birds only
+    >>> round(released.reactivity, 3), round(released.inertia, 3)
+    (0.366, 0.5)
     """
 
     model: MatrixModel
@@ -122,7 +132,8 @@ class Transients(Result):
         for step in range(1, _MAX_STEPS // 100):
             row = row @ scaled
             totals.append(row @ starts)
-            calm = (calm + 1) * (np.abs(totals[-1] - totals[-2]) < accuracy * totals[-2])
+            steady = np.abs(totals[-1] - totals[-2]) < accuracy * totals[-2]
+            calm = np.where(steady, calm + 1, 0)
             converged |= calm >= window
             if converged.all():
                 seen = np.array(totals[: step - window + 2])

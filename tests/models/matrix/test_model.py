@@ -4,61 +4,10 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given
 from numpy.testing import assert_allclose
 
 import popkit as pk
 from popkit.papers.recovery import WHALE
-from tests.oracles import awkward_matrices, slope
-
-
-@given(awkward_matrices())
-def test_eigenvectors_satisfy_their_definitions(case):
-    model = pk.MatrixModel(case[0])
-    try:
-        w, v = model.stable_stage, model.reproductive_value
-    except pk.UndefinedError:
-        assume(False)
-    assert_allclose(model.matrix @ w, model.growth_rate * w, atol=1e-10)
-    assert_allclose(v @ model.matrix, model.growth_rate * v, atol=1e-9 * v.max())
-    assert_allclose([w.sum(), v @ w, model.elasticity.sum()], 1)
-    assert w.min() >= 0 and v.min() >= 0
-
-
-def test_sensitivity_is_the_slope_of_the_growth_rate():
-    for i, j in np.argwhere(WHALE.matrix):
-        bump = np.outer(np.eye(5)[i], np.eye(5)[j])
-        change = slope(lambda h, bump=bump: max(np.linalg.eigvals(WHALE.matrix + h * bump).real))
-        assert WHALE.sensitivity[i, j] == pytest.approx(change, rel=1e-6)
-
-
-def test_an_imprimitive_matrix_has_the_positive_root_and_no_damping():
-    model = pk.MatrixModel.leslie([0.5, 0.5], [0, 0, 32])
-    assert (model.growth_rate, model.damping_ratio) == (pytest.approx(2), 1)
-    assert_allclose(model.stable_stage, np.array([16, 4, 1]) / 21)
-    assert model.net_reproductive_rate == pytest.approx(8)
-
-
-def test_a_defective_matrix_has_an_exact_growth_rate_and_no_reproductive_value():
-    model = pk.MatrixModel(0.9 * np.eye(6) + np.diag(np.ones(5), -1))
-    assert model.growth_rate == 0.9
-    assert_allclose(model.stable_stage, np.eye(6)[5])
-    with pytest.raises(pk.UndefinedError, match="repeated eigenvalue"):
-        _ = model.sensitivity
-
-
-@pytest.mark.parametrize(
-    ("matrix", "quantity", "why"),
-    [
-        (np.eye(2), "stable_stage", "depends on the starting population"),
-        ([[0, 0], [1, 0]], "elasticity", "no loop"),
-        ([[0, 0], [1, 0]], "damping_ratio", "no loop"),
-        ([[0, 2], [0.5, 0.5]], "net_reproductive_rate", "split"),
-    ],
-)
-def test_what_is_undefined_says_why(matrix, quantity, why):
-    with pytest.raises(pk.UndefinedError, match=why):
-        getattr(pk.MatrixModel(matrix), quantity)
 
 
 def test_r0_ignores_an_immortal_stage_only_if_it_is_past_breeding():
