@@ -1,6 +1,6 @@
 """The stage-structured matrix model that lessons 3, 4 and 6 stand on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,8 +13,6 @@ from popkit.models.checks import (
     InputError,
     UndefinedError,
     frozen,
-    quote,
-    require_array,
     require_between,
     require_choice,
     require_room,
@@ -23,61 +21,27 @@ from popkit.models.checks import (
     set_fields,
 )
 from popkit.models.matrix.spectrum import SAME_RATE, Spectrum
+from popkit.models.matrix.stages import (
+    MAX_STAGES,
+    StageValues,
+    as_listed,
+    in_stage_order,
+    names_on,
+    require_same_places,
+    square_matrix,
+    stage_names,
+)
 from popkit.models.results import Result, Table
 
-MAX_STAGES = 500
 SHARE = "write 90% as 0.9"
-
-
-def _labels(values: object, axis: str) -> list[str]:
-    """The names along one axis of a pandas object; none for anything else, or for numbering."""
-    found = getattr(values, axis, ())
-    return list(found) if np.iterable(found) and all(isinstance(x, str) for x in found) else []
-
-
-def stage_vector(name: str, values: ArrayLike, model: "MatrixModel", **limits: Any) -> Array:
-    """One number for each stage. A pandas Series that names the stages is read by name."""
-    vector = require_vector(name, values, len(model.stages), **limits)
-    names = _labels(values, "index")
-    if sorted(names) == sorted(model.stages):
-        return frozen(vector[[names.index(stage) for stage in model.stages]])
-    return vector
-
-
-def _square(name: str, values: ArrayLike, size: int | None = None) -> Array:
-    matrix = require_array(name, values)
-    rows, columns = _labels(values, "index"), _labels(values, "columns")
-    if rows != columns and sorted(rows) == sorted(columns):
-        raise InputError(
-            f"{name} has its rows in the order {rows}, but its columns in the order {columns}; "
-            "line them up with frame.loc[frame.columns]"
-        )
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
-        raise InputError(
-            f"{name} must be square, with a row and a column for each stage; "
-            f"its shape is {matrix.shape}"
-        )
-    if len(matrix) > MAX_STAGES:
-        raise InputError(f"{name} has {len(matrix)} stages; the limit is {MAX_STAGES}")
-    if size not in (None, len(matrix)):
-        raise InputError(f"{name} has {len(matrix)} stages, but should have {size}")
-    if matrix.max() > 1e30:
-        raise InputError(f"{name} has an entry of {matrix.max():g}; the limit is 1e30")
-    return matrix
-
-
-def _stage_names(stages: Sequence[str] | None, size: int) -> tuple[str, ...]:
-    if stages is None:
-        return tuple(f"stage {i + 1}" for i in range(size))
-    names = tuple(map(str, stages)) if np.ndim(stages) == 1 else ()
-    if len(names) != size or len(set(names)) != size:
-        raise InputError(f"stages must be a list of {size} different names, not {quote(stages)}")
-    return names
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class MatrixModel(Result):
     """A population that moves one step at a time by n(t + 1) = A n(t).
+
+    Whatever takes one value for each stage takes a list in the order of the stages, or a dict or
+    pandas Series with their names.
 
     Parameters
     ----------
@@ -102,10 +66,8 @@ class MatrixModel(Result):
     _parts: tuple[Array, Array, Array] | None = field(default=None, init=False)
 
     def __init__(self, matrix: ArrayLike, stages: Sequence[str] | None = None) -> None:
-        checked = _square("matrix", matrix)
-        if stages is None:
-            stages = _labels(matrix, "columns") or None
-        set_fields(self, matrix=checked, stages=_stage_names(stages, len(checked)))
+        names = _names_for("matrix", matrix, stages)
+        set_fields(self, matrix=square_matrix("matrix", matrix, names), stages=names)
 
     @classmethod
     def from_parts(
@@ -134,20 +96,22 @@ class MatrixModel(Result):
         MatrixModel
             With survival and births kept apart.
         """
-        survival = _square("survival", survival)
-        size = len(survival)
-        fertility = _square("fertility", fertility, size)
-        clonal = _square("clonal", np.zeros((size, size)) if clonal is None else clonal, size)
-        model = cls(survival + fertility + clonal, stages)
+        if stages is None:
+            stages = _first_names([survival, fertility, clonal], "columns")
+        names = _names_for("survival", survival, stages)
+        survival = square_matrix("survival", survival, names)
+        fertility = square_matrix("fertility", fertility, names)
+        clonal = square_matrix("clonal", 0 * survival if clonal is None else clonal, names)
+        model = cls(survival + fertility + clonal, names)
         set_fields(model, _parts=(survival, fertility, clonal))
         return model
 
     @classmethod
     def from_rates(
         cls,
-        survival: ArrayLike,
-        maturation: ArrayLike,
-        fertility: ArrayLike,
+        survival: StageValues,
+        maturation: StageValues,
+        fertility: StageValues,
         stages: Sequence[str] | None = None,
         returns_to: str | None = None,
     ) -> "MatrixModel":
@@ -171,11 +135,10 @@ class MatrixModel(Result):
         MatrixModel
             With survival and births kept apart.
         """
-        survive = require_vector("survival", survival, high=1, hint=SHARE)
-        size = require_whole("the number of survival rates", len(survive), 1, MAX_STAGES)
-        move = require_vector("maturation", maturation, high=1, hint=SHARE)
-        move = require_vector("maturation", [*move, 0] if len(move) == size - 1 else move, size)
-        names = _stage_names(stages, size)
+        names = _names_of_rates(stages, survival=survival, fertility=fertility)
+        size = len(names)
+        survive = _each_stage("survival", survival, names, high=1, hint=SHARE)
+        move = _last_optional("maturation", maturation, names)
         fates = np.diag(1 - move) + np.diag(move[:-1], k=-1)
         if returns_to is not None:
             require_choice("returns_to", returns_to, names)
@@ -186,15 +149,15 @@ class MatrixModel(Result):
                 "make it 0, or name a stage with returns_to="
             )
         births = np.zeros((size, size))
-        births[0] = require_vector("fertility", fertility, size)
+        births[0] = _each_stage("fertility", fertility, names)
         return cls.from_parts(fates * survive, births, stages=names)
 
     @classmethod
     def from_stage_lengths(
         cls,
-        lengths: ArrayLike,
-        stage_survival: ArrayLike,
-        fertility: ArrayLike,
+        lengths: StageValues,
+        stage_survival: StageValues,
+        fertility: StageValues,
         stages: Sequence[str] | None = None,
     ) -> "MatrixModel":
         """Build rates per step from whole-stage data, as Ackleh et al. (2023) do.
@@ -218,13 +181,16 @@ class MatrixModel(Result):
         MatrixModel
             With survival and births kept apart.
         """
-        steps = require_vector("lengths", lengths, low=1)
-        whole = require_vector("stage_survival", stage_survival, len(steps), high=1, hint=SHARE)
-        return cls.from_rates(whole ** (1 / steps), 1 / steps[:-1], fertility, stages)
+        names = _names_of_rates(
+            stages, lengths=lengths, stage_survival=stage_survival, fertility=fertility
+        )
+        steps = _each_stage("lengths", lengths, names, low=1)
+        whole = _each_stage("stage_survival", stage_survival, names, high=1, hint=SHARE)
+        return cls.from_rates(whole ** (1 / steps), 1 / steps[:-1], fertility, names)
 
     @classmethod
     def leslie(
-        cls, survival: ArrayLike, fertility: ArrayLike, stages: Sequence[str] | None = None
+        cls, survival: StageValues, fertility: StageValues, stages: Sequence[str] | None = None
     ) -> "MatrixModel":
         """Build an age-classified model.
 
@@ -242,12 +208,9 @@ class MatrixModel(Result):
         MatrixModel
             With survival and births kept apart.
         """
-        size = len(require_vector("fertility", fertility))
-        survive = require_vector("survival", survival)
-        survive = require_vector(
-            "survival", [*survive, 0] if len(survive) == size - 1 else survive, size
-        )
-        return cls.from_rates(survive, np.ones(size)[1:], fertility, stages)
+        names = _names_of_rates(stages, fertility=fertility, survival=survival)
+        survive = _last_optional("survival", survival, names)
+        return cls.from_rates(survive, np.ones(len(names) - 1), fertility, names)
 
     def split(self, newborn: str | Sequence[str]) -> "MatrixModel":
         """Say which entries are births: all that enter a `newborn` stage from any other stage.
@@ -272,7 +235,7 @@ class MatrixModel(Result):
         births = np.where(np.outer(young, ~young), self.matrix, 0)
         return self.from_parts(self.matrix - births, births, stages=self.stages)
 
-    def with_mortality(self, mortality: ArrayLike) -> "MatrixModel":
+    def with_mortality(self, mortality: StageValues) -> "MatrixModel":
         """The same model with each stage's survival cut by a share, and births as they were.
 
         Parameters
@@ -365,7 +328,7 @@ class MatrixModel(Result):
         keep = np.ix_(will_breed, will_breed)
         return Spectrum(births[keep] @ time_in_stages(self.survival[keep], "R0")).radius
 
-    def project(self, initial: ArrayLike, steps: int) -> Array:
+    def project(self, initial: StageValues, steps: int) -> Array:
         """Apply the matrix step after step.
 
         Parameters
@@ -386,6 +349,40 @@ class MatrixModel(Result):
     def _table(self) -> Table:
         table = Table.of_matrix("Projection matrix", self.stages, self.matrix)
         return replace(table, note=f"Growth rate λ = {self.growth_rate:.5f}")
+
+
+def _first_names(arguments: Iterable[object], axis: str = "index") -> list[str] | None:
+    return next((names for each in arguments if (names := names_on(each, axis))), None)
+
+
+def _names_for(name: str, matrix: ArrayLike, stages: Sequence[str] | None) -> tuple[str, ...]:
+    """The names given, or else the matrix's own, or else numbers."""
+    if stages is None:
+        stages = names_on(matrix, "columns") or None
+    return stage_names(stages, len(square_matrix(name, matrix)))
+
+
+def _names_of_rates(stages: Sequence[str] | None, **rates: StageValues) -> tuple[str, ...]:
+    """The names given, or else those on the rates. The first rate says how many there are."""
+    name, first = next(iter(rates.items()))
+    size = len(require_vector(name, as_listed(first), low=-np.inf))
+    require_whole(f"the number of values in {name}", size, 1, MAX_STAGES)
+    if stages is None:
+        stages = _first_names(each for each in rates.values() if len(names_on(each)) == size)
+    elif names_on(first) and np.ndim(stages) == 1:
+        size = len(stages)  # so that a stage that the rate leaves out is named as the fault
+    return stage_names(stages, size)
+
+
+def _each_stage(name: str, values: StageValues, stages: Sequence[str], **limits: Any) -> Array:
+    return require_vector(name, in_stage_order(name, values, stages), len(stages), **limits)
+
+
+def _last_optional(name: str, chances: StageValues, stages: Sequence[str]) -> Array:
+    """A chance for each stage; the last stage's is 0 if it is left out."""
+    if len(require_vector(name, as_listed(chances), high=1, hint=SHARE)) == len(stages) - 1:
+        return np.append(_each_stage(name, chances, stages[:-1]), 0)
+    return _each_stage(name, chances, stages)
 
 
 def time_in_stages(survival: Array, quantity: str) -> Array:
@@ -422,25 +419,29 @@ def as_model(
     name: str, model: "MatrixModel | ArrayLike", like: MatrixModel | None = None
 ) -> MatrixModel:
     """Accept a model or a bare matrix; with `like`, one that has the same stages."""
-    size = None if like is None else len(like.stages)
+    stages = None if like is None else like.stages
     if not isinstance(model, MatrixModel):
-        return MatrixModel(_square(name, model, size), like.stages if like else None)
-    _square(name, model.matrix, size)
-    if like and model.stages != like.stages and set(model.stages) == set(like.stages):
-        raise InputError(
-            f"{name} has its stages in the order {model.stages}; they must be {like.stages}"
-        )
+        names = stages or names_on(model, "columns") or None
+        return MatrixModel(square_matrix(name, model, stages), names)
+    if stages is not None:
+        square_matrix(name, model.matrix, stages)
+        require_same_places(name, model.stages, stages)
     return model
 
 
-def per_stage(name: str, shares: ArrayLike, model: MatrixModel) -> Array:
+def stage_vector(name: str, values: StageValues, model: MatrixModel, **limits: Any) -> Array:
+    """One number for each stage. A dict or a pandas Series is read by name."""
+    return _each_stage(name, values, model.stages, **limits)
+
+
+def per_stage(name: str, shares: StageValues, model: MatrixModel) -> Array:
     """A share from 0 to 1 for each stage; one number stands for all of them."""
     if np.isscalar(shares):
         return np.full(len(model.stages), require_between(name, shares, 0, 1, SHARE))
     return stage_vector(name, shares, model, high=1, hint=SHARE)
 
 
-def starting_population(model: MatrixModel, initial: ArrayLike | None) -> Array:
+def starting_population(model: MatrixModel, initial: StageValues | None) -> Array:
     """Check `initial`, for which None means one individual spread over the stable stage mix."""
     if initial is None:
         return model.stable_stage

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from popkit.models.checks import Array, UndefinedError, require_between, set_fields
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Result, Table, value_or_reason
 
 _MAX_STEPS = 10**7
@@ -38,7 +38,7 @@ class Transients(Result):
     """
 
     model: MatrixModel
-    initial: ArrayLike | None = None
+    initial: StageValues | None = None
     accuracy: float | None = None
 
     def __post_init__(self) -> None:

@@ -1,0 +1,112 @@
+"""The names of stages, and how a user's values are lined up with them.
+
+A list or an array is read by position. A dict, a pandas Series or a DataFrame is read by name.
+"""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import Array, DataWarning, InputError, frozen, quote, require_array
+
+MAX_STAGES = 500
+
+#: One value for each stage: in the order of the stages, or under their names.
+StageValues: TypeAlias = ArrayLike | Mapping[str, float]
+
+
+def stage_names(stages: Sequence[str] | None, size: int) -> tuple[str, ...]:
+    """Check the names of `size` stages; None numbers them."""
+    if stages is None:
+        return tuple(f"stage {i + 1}" for i in range(size))
+    names = tuple(map(str, stages)) if np.ndim(stages) == 1 else ()
+    if len(names) != size or len(set(names)) != size:
+        raise InputError(f"stages must be a list of {size} different names, not {quote(stages)}")
+    return names
+
+
+def _labels(values: object, axis: str = "index") -> list[Any]:
+    """A dict's keys, or the labels along an axis of a pandas object unless they only count up."""
+    if isinstance(values, Mapping):
+        return list(values)
+    found = getattr(values, axis, ())
+    labels = list(found) if np.iterable(found) else []
+    return [] if labels == list(range(len(labels))) else labels
+
+
+def names_on(values: object, axis: str = "index") -> list[str]:
+    """The words that `values` is labelled with; none for a plain list, or for numbering."""
+    labels = _labels(values, axis)
+    return labels if all(isinstance(label, str) for label in labels) else []
+
+
+def as_listed(values: Any) -> Any:
+    """A dict's values as a list; anything else as it is."""
+    return list(values.values()) if isinstance(values, Mapping) else values
+
+
+def in_stage_order(name: str, values: Any, stages: Sequence[str]) -> Any:
+    """`values` in the order of `stages` if it names them, and as it is if it names nothing."""
+    labels = [str(label) for label in _labels(values)]
+    if sorted(labels) == sorted(stages):
+        by_label = dict(zip(labels, as_listed(values), strict=True))
+        return [by_label[stage] for stage in stages]
+    if not (names_on(values) or isinstance(values, Mapping)):
+        return values
+    if tuple(stages) == stage_names(None, len(stages)) and not set(labels) & set(stages):
+        warnings.warn(
+            f"{name} names its stages but the model does not, so it is read in the order given: "
+            f"{quote(labels)}; give the model stages= to read it by name",
+            DataWarning,
+            stacklevel=4,
+        )
+        return as_listed(values)
+    unknown = [label for label in labels if label not in stages]
+    absent = [stage for stage in stages if stage not in labels]
+    if unknown:
+        fault = f"has a value for {quote(unknown[0])}"
+    elif absent:
+        fault = f"has no value for {quote(absent[0])}"
+    else:
+        fault = "names a stage twice"
+    raise InputError(f"{name} {fault}; it needs one for each of {', '.join(map(quote, stages))}")
+
+
+def square_matrix(name: str, values: ArrayLike, stages: Sequence[str] | None = None) -> Array:
+    """Check a matrix. A DataFrame that names these `stages` is put in their order."""
+    matrix = require_array(name, values)
+    rows, columns = names_on(values), names_on(values, "columns")
+    if rows != columns and sorted(rows) == sorted(columns):
+        raise InputError(
+            f"{name} has its rows in the order {rows}, but its columns in the order {columns}; "
+            "line them up with frame.loc[frame.columns]"
+        )
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
+        raise InputError(
+            f"{name} must be square, with a row and a column for each stage; "
+            f"its shape is {matrix.shape}"
+        )
+    if len(matrix) > MAX_STAGES:
+        raise InputError(f"{name} has {len(matrix)} stages; the limit is {MAX_STAGES}")
+    if matrix.max() > 1e30:
+        raise InputError(f"{name} has an entry of {matrix.max():g}; the limit is 1e30")
+    if stages is None:
+        return matrix
+    if len(matrix) != len(stages):
+        raise InputError(f"{name} has {len(matrix)} stages, but should have {len(stages)}")
+    if sorted(columns) == sorted(stages):
+        order = [columns.index(stage) for stage in stages]
+        return frozen(matrix[np.ix_(order, order)])
+    require_same_places(name, columns, stages)
+    return matrix
+
+
+def require_same_places(name: str, names: Sequence[str], stages: Sequence[str]) -> None:
+    """Refuse to read by position where a stage of the same name sits in another place."""
+    if any(own != stage and own in stages for own, stage in zip(names, stages, strict=False)):
+        raise InputError(
+            f"{name} has its stages in the order {tuple(names)}; they must be {tuple(stages)}"
+        )
