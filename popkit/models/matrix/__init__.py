@@ -5,6 +5,7 @@ Each other file asks one question of a model: its `health`, `life_history`, `tra
 `contributions` to a difference in growth, and its growth in random `environments`.
 """
 
+from popkit.models.matrix.census import Census
 from popkit.models.matrix.contributions import Contributions, ltre
 from popkit.models.matrix.environments import RandomEnvironment
 from popkit.models.matrix.health import HealthReport, health_report
@@ -18,6 +19,7 @@ from popkit.models.matrix.model import MatrixModel
 from popkit.models.matrix.transients import Transients
 
 __all__ = [
+    "Census",
     "Contributions",
     "HealthReport",
     "MatrixModel",
