@@ -1,12 +1,14 @@
 """How populations respond to disturbance: the library behind the popkit workbook."""
 
+from typing import Any
+
 from popkit import _old_paths, readers
 from popkit.models import crossing, logistic, matrix, seasonal, seedbank
 from popkit.models.checks import DataWarning, InputError, UndefinedError
 from popkit.models.crossing import *  # noqa: F403
 from popkit.models.logistic import *  # noqa: F403
 from popkit.models.matrix import *  # noqa: F403
-from popkit.models.results import Estimate, Interval, Result, Table
+from popkit.models.results import Estimate, Interval, Plottable, Result, Table
 from popkit.models.seasonal import *  # noqa: F403
 from popkit.models.seedbank import *  # noqa: F403
 from popkit.models.sweep import sweep
@@ -35,4 +37,12 @@ __all__ += readers.__all__
 __all__ += seasonal.__all__
 __all__ += seedbank.__all__
 
+
+def _draw(charts: Any) -> Any:
+    from popkit.views.plotting import draw  # matplotlib loads only when something is drawn
+
+    return draw(charts)
+
+
+Plottable._draw = _draw
 _old_paths.install()

@@ -48,6 +48,27 @@ def save_table(result: Result, path: str | os.PathLike[str], overwrite: bool = F
 
     CSV has no cell types, so there text that starts like a formula gets a leading apostrophe.
     popkit's readers take it off again.
+
+    Parameters
+    ----------
+    result : Result
+        Anything that shows as a table. A `MatrixModel` that knows its births keeps them.
+    path : str or Path
+        It ends in .csv or .xlsx. Missing folders are made.
+    overwrite : bool, optional
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    Path
+        Where it was written.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> saved = pk.save_table(pk.MatrixModel([[0.9]]), "results/model.csv")
+    >>> pk.read_matrix(saved).growth_rate
+    0.9
     """
     require_type("result", result, Result)
     rows = [[_plain(cell) for cell in row] for row in _rows(result)]

@@ -12,6 +12,7 @@ import pytest
 
 import popkit
 import popkit.views
+from popkit.models.results import Plottable
 from tests.lessons import ROOT
 
 MODULES = [
@@ -99,9 +100,13 @@ def test_the_check_notices_what_is_left_out():
     assert faults(grow)[0].endswith("lacks rate, Returns")
 
 
+def descendants(kind):
+    for child in kind.__subclasses__():
+        yield from (child, *descendants(child))
+
+
 def test_every_result_type_can_be_imported():
-    kinds = popkit.Result.__subclasses__()
-    kinds += [child for kind in kinds for child in kind.__subclasses__()]
+    kinds = set(descendants(popkit.Result)) - {Plottable}
     ours = [k for k in kinds if k.__module__.startswith(("popkit.models", "popkit.readers"))]
     assert [k.__name__ for k in ours if k.__name__[0] != "_" and k not in EXPORTS] == []
     assert (ROOT / "popkit" / "py.typed").exists()

@@ -16,15 +16,44 @@ MAX_VALUES = 50_000_000
 
 
 class InputError(ValueError):
-    """An argument or a file cannot be used. The message says which, and what would be right."""
+    """An argument or a file cannot be used. The message says which, and what would be right.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> try:
+    ...     pk.HabitatLoss("breeding", rate=10)
+    ... except pk.InputError as error:
+    ...     print(error)
+    rate must be ..., not 10; write 10% as 0.1
+    """
 
 
 class UndefinedError(InputError):
-    """The quantity does not exist for this model. The message says why."""
+    """The quantity does not exist for this model. The message says why.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> try:
+    ...     pk.MatrixModel([[0, 2], [0.5, 0]]).net_reproductive_rate
+    ... except pk.UndefinedError:
+    ...     print("R0 needs to know which entries are births")
+    R0 needs to know which entries are births
+    """
 
 
 class DataWarning(UserWarning):
-    """The answer stands, but something about the input deserves a second look."""
+    """The answer stands, but something about the input deserves a second look.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import popkit as pk
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", pk.DataWarning)  # only once you have looked
+    ...     model = pk.read_matrix("[0 0.5; 2 0.8]")
+    """
 
 
 def _advice(hint: str) -> str:

@@ -1,6 +1,9 @@
 """Run any model over a grid of parameters, here or on any executor."""
 
 import math
+import pickle
+import sys
+import uuid
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -24,9 +27,10 @@ def _columns(outcome: Any, name: str = "") -> Row:
         return {name or "value": outcome}
     row: Row = {}
     for key, value in outcome.items():
-        row |= _columns(
-            value, name if name and key == "value" else f"{name}_{key}" if name else key
-        )
+        if not name:
+            row |= _columns(value, key)
+        else:
+            row |= _columns(value, name if key == "value" else f"{name}_{key}")
     return row
 
 
@@ -42,6 +46,31 @@ def _attempt(scenario: Callable[..., Any], arguments: Row) -> Row:
     return {f"{k}_result" if k == "error" or k in arguments else k: v for k, v in row.items()}
 
 
+class _Parcel:
+    """Something on its way to or from a worker. If that is in another process, it arrives bare.
+
+    Plain pickle sends only a function's name, which means nothing to a newly spawned process if
+    the function was defined in a notebook. cloudpickle sends the function itself.
+    """
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        import cloudpickle
+
+        return pickle.loads, (cloudpickle.dumps(self.content),)
+
+
+def _unwrap(parcel: Any) -> Any:
+    return parcel.content if isinstance(parcel, _Parcel) else parcel
+
+
+def _work(job: Any, _ticket: str) -> _Parcel:
+    """Run one scenario. Every ticket differs, or Dask would run equal jobs only once."""
+    return _Parcel(_attempt(*_unwrap(job)))
+
+
 def sweep(
     scenario: Callable[..., Any],
     grid: Mapping[str, Iterable[Any]],
@@ -52,31 +81,49 @@ def sweep(
 ) -> Table:
     """Call `scenario` with every combination of the values in `grid`, and tabulate the answers.
 
-    The table has one row for each combination, in grid order: its parameters, its results, and
-    an `error` column that is empty unless the scenario failed. After an interrupt, it is returned
-    with the finished rows filled in and the rest marked "not run".
-
     Parameters
     ----------
     scenario : function
         Takes the grid's names as keywords. Returns a number, an estimate, an interval, a
-        crossing, or a dict of those.
+        crossing, or a dict of those. It may be defined in a notebook, whatever the executor.
+    grid : dict
+        For each parameter's name, a list of its values.
     executor : concurrent.futures.Executor, optional
         Such as a `ProcessPoolExecutor`, or `client.get_executor()` of a Dask client.
     seed : int, optional
         Passed to every scenario as `seed=`. They then share their random numbers, and the result
         cannot depend on which worker ran what.
+    progress : bool, optional
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    Table
+        One row for each combination, in grid order: its parameters, its results, and an `error`
+        column that is empty unless the scenario failed. After an interrupt, the finished rows are
+        filled in and the rest are marked "not run".
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> def doubling(rate, years):
+    ...     return (1 + rate) ** years
+    >>> pk.sweep(doubling, {"rate": [0, 1], "years": [3]}, progress=False)["value"].tolist()
+    [1, 8]
     """
     from tqdm.auto import tqdm
+
+    if sys.platform == "emscripten":
+        tqdm.monitor_interval = 0  # a browser has no thread for the bar's monitor
 
     points = _points(scenario, grid, seed)
     jobs = enumerate(point if seed is None else point | {"seed": seed} for point in points)
     outcomes: dict[int, Row] = {}
-    running: dict[Future[Row], int] = {}
+    running: dict[Future[_Parcel], int] = {}
 
-    def collect(future: Future[Row]) -> None:
+    def collect(future: Future[_Parcel]) -> None:
         try:
-            outcomes[running[future]] = future.result()
+            outcomes[running[future]] = _unwrap(future.result())
         except Exception as error:  # the worker died, or the scenario could not be sent to it
             outcomes[running[future]] = _failure(error)
         del running[future]
@@ -89,7 +136,8 @@ def sweep(
                         outcomes[index] = _attempt(scenario, arguments)
                         continue
                     try:
-                        running[executor.submit(_attempt, scenario, arguments)] = index
+                        job = _Parcel((scenario, arguments))
+                        running[executor.submit(_work, job, uuid.uuid4().hex)] = index
                     except Exception as error:
                         outcomes[index] = _failure(error)
                 for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

@@ -15,7 +15,24 @@ _RADIUS = 0.17
 
 
 def life_cycle(model: MatrixModel) -> Picture:
-    """Stages as circles and matrix entries as arrows; births are dashed, if they are known."""
+    """Draw the stages as circles, and the matrix entries as arrows.
+
+    Parameters
+    ----------
+    model : MatrixModel
+        Its births are dashed, if they are known. Past 10 stages, the transitions are a map.
+
+    Returns
+    -------
+    Picture
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> from popkit.views import life_cycle
+    >>> life_cycle(pk.MatrixModel([[0, 0.8], [0.4, 0.8]], ["young", "adult"]))
+    Figure: Life cycle with the stages young, adult.
+    """
     model = as_model("model", model)
     size = len(model.stages)
     if size > _MOST_NODES:
@@ -34,8 +51,10 @@ def life_cycle(model: MatrixModel) -> Picture:
         ax.plot([], [], dashes, color=colour, label=name)
         for to, source in np.argwhere(matrix):
             entry = matrix[to, source]
-            text = f"{entry:.{3 + (entry >= 1)}g}" if numbered else ""
-            shared = layer * bool(kinds[0][0][to, source])
+            digits = 4 if entry >= 1 else 3
+            text = f"{entry:.{digits}g}" if numbered else ""
+            # A birth that joins the same two stages as a survival is drawn further out.
+            shared = layer if kinds[0][0][to, source] else 0
             _arrow(ax, source, to, shared, colour, dashes, text)
     for place, stage in enumerate(model.stages):
         ax.add_patch(Circle((place, 0), _RADIUS, facecolor=SHADE, edgecolor="black", zorder=3))
@@ -61,7 +80,8 @@ def _arrow(ax: Axes, source: int, to: int, layer: int, colour: str, dashes: str,
         points = [(x, 0) for x in np.linspace(source + _RADIUS, to - _RADIUS, 4)]
     else:
         side, lean = -np.sign(jump), np.sign(jump) * 0.14
-        lift = side * (0.3 + 0.42 * (abs(jump) - 1) ** 0.85 + 0.08 * (abs(jump) > 1) + 0.2 * layer)
+        skipped = abs(jump) - 1
+        lift = side * (0.3 + 0.42 * skipped**0.85 + (0.08 if skipped else 0) + 0.2 * layer)
         ends = (source + lean, side * 0.1), (to - lean, side * 0.1)
         points = [ends[0], (source + 2.5 * lean, lift), (to - 2.5 * lean, lift), ends[1]]
     path = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])

@@ -6,19 +6,32 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from popkit.models.checks import InputError, as_floats
+from popkit.models.charts import Lines
 from popkit.saving import file_kind, write_file
-from popkit.views.style import COLOURS, DASHES, label, legend, panels, plain
 
 Bundle = tuple[dict[str, Any], dict[str, Any]]
 
 
 class Picture:
-    """A matplotlib `figure`, and `alt`: what it shows, for readers who cannot see it."""
+    """A figure that shows in a notebook, with its description.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        Change it through `picture.figure`, as you would any other.
+    alt : str
+        What it shows, for readers who cannot see it.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from popkit.views import Picture
+    >>> Picture(Figure(), "An empty page.").save("empty.png").name
+    'empty.png'
+    """
 
     def __init__(self, figure: Figure, alt: str) -> None:
         self.figure, self.alt = figure, alt
@@ -29,7 +42,20 @@ class Picture:
         return data.getvalue()
 
     def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
-        """Save as .png, .svg or .pdf."""
+        """Write the picture to a file.
+
+        Parameters
+        ----------
+        path : str or Path
+            It ends in .png, .svg or .pdf. Missing folders are made.
+        overwrite : bool, optional
+            Whether to replace a file that exists.
+
+        Returns
+        -------
+        Path
+            Where it was written.
+        """
         kind = file_kind(path, [".png", ".svg", ".pdf"])
         return write_file(path, self._render(kind[1:], dpi=200), overwrite)
 
@@ -42,22 +68,27 @@ class Picture:
 
 
 def plot_lines(x: ArrayLike, lines: Mapping[str, ArrayLike], x_label: str, y_label: str) -> Picture:
-    """A quick line chart in the workbook's style: one line for each name in `lines`."""
-    figure, (ax,) = panels(height=3)
-    across = as_floats("x", x)
-    for index, (name, values) in enumerate(lines.items()):
-        heights = as_floats(repr(name), values)
-        if heights.shape != across.shape:
-            raise InputError(f"{name!r} has {np.size(heights)} values, but x has {across.size}")
-        look = index % len(COLOURS)
-        # A leading space keeps matplotlib from hiding a name that starts with an underscore.
-        ax.plot(
-            across,
-            heights,
-            color=COLOURS[look],
-            linestyle=DASHES[look],
-            label=f" {plain(str(name))}",
-        )
-    label(ax, plain(x_label), plain(y_label))
-    legend(figure, 5)
-    return Picture(figure, f"{y_label} against {x_label}, for {', '.join(map(str, lines))}.")
+    """Draw a quick line chart in the workbook's style.
+
+    Parameters
+    ----------
+    x : array
+        The values along the horizontal axis.
+    lines : dict
+        For each line's name, one height for each `x`.
+    x_label, y_label : str
+        The name of each axis, with its unit.
+
+    Returns
+    -------
+    Picture
+
+    Examples
+    --------
+    >>> from popkit.views import plot_lines
+    >>> plot_lines([0, 1, 2], {"rabbits": [10, 20, 40]}, "Year", "Animals")
+    Figure: Animals against Year, for rabbits.
+    """
+    from popkit.views.plotting import draw  # which imports this module
+
+    return draw(Lines(x, lines, x_label, y_label))

@@ -54,6 +54,10 @@ def test_threads_and_processes_change_nothing():
             assert swept(pool).rows == swept().rows
 
 
+def luck(h):
+    return os.urandom(8).hex()
+
+
 def worker_id(job):
     time.sleep(0.1)
     return os.getpid()
@@ -71,6 +75,8 @@ def test_a_real_dask_cluster_changes_nothing():
                 "value"
             ]
         )
+        unseeded = pk.sweep(luck, {"h": [0.5] * 4}, executor=client.get_executor(), progress=False)
+    assert len(set(unseeded["value"])) == 4
     assert len(workers) == 2 and os.getpid() not in workers
 
 
@@ -112,3 +118,17 @@ def test_an_interrupt_cancels_what_an_executor_has_not_started(request):
 def test_a_bad_grid_is_refused(grid):
     with pytest.raises(pk.InputError, match="grid"):
         pk.sweep(abs, grid)
+
+
+def test_a_function_from_a_notebook_runs_in_a_spawned_process():
+    notebook = {"__name__": "__main__"}
+    exec("import math\nBASE = 2\ndef grow(t, how): return how(math.pow(BASE, t))", notebook)
+    grid = {"t": [1, 3], "how": [lambda size: -size]}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        table = pk.sweep(notebook["grow"], grid, executor=pool, progress=False)
+    assert (table["value"].tolist(), table["error"].tolist()) == ([-2, -8], ["", ""])
+
+
+def test_a_sweep_can_be_drawn():
+    table = pk.sweep(lambda rate: 2 * rate, {"rate": [3, 1, 2]}, progress=False)
+    assert table.plot().figure.axes[0].lines[0].get_xydata().tolist() == [[1, 2], [2, 4], [3, 6]]
