@@ -5,8 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-STATUSES = ("reproduced", "calibrated", "differs", "not checkable")
+STATUSES = ("reproduced", "calibrated", "explained", "differs", "not checkable")
 Value = str | float | list[float]
+
+
+def as_words(value: Value) -> str:
+    """A published or computed value, as the ledger prints it."""
+    if isinstance(value, list):
+        return ", ".join(map(as_words, value))
+    return value if isinstance(value, str) else f"{value:.5g}"
 
 
 def _rounded(values: ArrayLike) -> float | list[float]:
@@ -36,8 +43,8 @@ class Claim:
         tolerance: ArrayLike,
         note: str = "",
     ) -> "Claim":
-        """Published numbers. Unless a note says otherwise, `tolerance` is one unit in the last
-        digit that the paper prints, and 0 for a count.
+        """Published numbers. The `tolerance` is ours. Unless a note says otherwise, it is one unit
+        in the last digit that the paper prints, and 0 for a count.
         """
         close = np.abs(np.subtract(computed, published)) <= np.multiply(tolerance, 1 + 1e-9)
         status = "reproduced" if close.all() else "differs"
@@ -64,3 +71,20 @@ class Claim:
     def used_in_fit(self) -> "Claim":
         """Mark a value to which a missing input was fitted: agreement is then no evidence."""
         return replace(self, status="calibrated") if self.status == "reproduced" else self
+
+    def explained_by(self, reading: str, other: "Claim") -> "Claim":
+        """Try another reading of the paper on a claim that differs as printed.
+
+        `other` is the same claim, computed under the `reading`, which is a phrase such as
+        "with uniform compensation". Only if that is reproduced does the status become
+        "explained". Either way, the note gives the reading and its value.
+        """
+        if other.published != self.published or other.tolerance != self.tolerance:
+            raise ValueError(f"{self.claim!r}: another reading must meet the same claim")
+        if self.status != "differs":
+            return self
+        matches = other.status == "reproduced"
+        verdict = "It matches" if matches else "It still differs"
+        tried = f"{verdict} {reading}: {as_words(other.computed).rstrip('.')}."
+        note = " ".join(filter(None, [tried, self.note, other.note]))
+        return replace(self, status="explained" if matches else "differs", note=note)
