@@ -17,8 +17,8 @@ MAY_IMPORT = {
     "models": {"models"},
     "readers": {"models", "readers"},
     "papers": {"models", "papers"},
-    "views": {"models", "readers", "saving", "papers", "views"},
-    "course": {"models", "readers", "saving", "papers", "course"},
+    "views": {"models", "readers", "saving", "student_code", "papers", "views"},
+    "course": {"models", "readers", "saving", "student_code", "papers", "course"},
 }
 FAMILIES = ["logistic", "seasonal", "matrix", "crossing", "seedbank"]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
