@@ -11,9 +11,13 @@ ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS = sorted(ROOT.glob("notebooks/[0-9][0-9]_*.ipynb"))
 
 
+def tags(cell):
+    return cell.metadata.get("tags", [])
+
+
 def cells(path, tag=None):
     found = nbformat.read(path, as_version=4).cells
-    return [cell for cell in found if tag is None or tag in cell.metadata.get("tags", [])]
+    return [cell for cell in found if tag is None or tag in tags(cell)]
 
 
 def python_blocks(markdown):
@@ -23,14 +27,23 @@ def python_blocks(markdown):
 def run_cell(source, namespace):
     """Run code as a notebook does, and return the value of its last line."""
     tree = ast.parse(source)
-    last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
     exec(compile(tree, "<cell>", "exec"), namespace)
     return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
 
 
-def run_notebook(path):
-    """Run every code cell in this process. Returns the variables, and each cell with its value."""
-    namespace = {}
+def run_notebook(path, parameters=None):
+    """Run every code cell in this process. Returns the variables, and each cell with its value.
+
+    `parameters` is code to run in place of the cells with that tag, one block for each.
+    """
+    namespace, blocks = {"__name__": "__main__"}, iter(parameters or [])
+    assert parameters is None or len(parameters) == len(cells(path, "parameters"))
+    results = []
     with contextlib.chdir(path.parent):
-        code = [cell for cell in cells(path) if cell.cell_type == "code"]
-        return namespace, [(cell, run_cell(cell.source, namespace)) for cell in code]
+        for cell in cells(path):
+            if cell.cell_type == "code":
+                is_swapped = parameters and "parameters" in tags(cell)
+                source = next(blocks) if is_swapped else cell.source
+                results.append((cell, run_cell(source, namespace)))
+    return namespace, results
