@@ -1,7 +1,13 @@
-"""Figures and explorers: one module for each lesson, and the pieces that they share."""
+"""Figures and explorers. These files are what every lesson shares; its own are in `lessons`.
 
+Read `function_explorer.py` first: it makes an explorer from any function. `explorer.py` is behind
+that, `plotting.py` draws any result, and `style.py` gives every figure the same look.
+"""
+
+from popkit.views.controls import Choice, Slider
 from popkit.views.diagram import life_cycle
-from popkit.views.explorer import Choice, Explorer, Slider
+from popkit.views.explorer import Explorer
+from popkit.views.function_explorer import explore
 from popkit.views.picture import Picture, plot_lines
 
-__all__ = ["Choice", "Explorer", "Picture", "Slider", "life_cycle", "plot_lines"]
+__all__ = ["Choice", "Explorer", "Picture", "Slider", "explore", "life_cycle", "plot_lines"]

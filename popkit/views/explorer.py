@@ -6,7 +6,6 @@ exceptions under a test runner, so a broken explorer would pass its tests.
 
 import io
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import ipywidgets as widgets
@@ -14,72 +13,25 @@ import PIL.Image
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from popkit.models.checks import InputError, require_between, require_choice
+from popkit.models.checks import InputError, require_choice
 from popkit.models.results import plain_html
+from popkit.views.controls import Choice, Slider
+from popkit.views.live import Live, mark_unsaved, status_html
 from popkit.views.picture import Bundle, Picture
 from popkit.views.style import WIDTH
 
+__all__ = ["Choice", "Controls", "Explorer", "Presets", "Slider"]
+
 _NO_PRESET = "choose an example…"
 _MOST_BACKGROUNDS = 12  # about 1 MB each
-
-
-def _looks() -> dict[str, Any]:
-    return {"style": {"description_width": "200px"}, "layout": {"width": "410px"}}
-
-
-@dataclass(frozen=True)
-class Slider:
-    """A number. `name` is the keyword that `update` receives; `label` gives the unit too."""
-
-    name: str
-    label: str
-    low: float
-    high: float
-    value: float
-    step: float = 1
-
-    def build(self) -> widgets.ValueWidget:
-        numbers = {"min": self.low, "max": self.high, "value": self.value, "step": self.step}
-        if all(isinstance(number, int) for number in numbers.values()):
-            return widgets.IntSlider(description=self.label, **numbers, **_looks())
-        decimals = len(f"{self.step:.6f}".rstrip("0").partition(".")[2])
-        return widgets.FloatSlider(
-            description=self.label, readout_format=f".{decimals}f", **numbers, **_looks()
-        )
-
-    def check(self, value: Any) -> None:
-        require_between(self.name, value, self.low, self.high)
-
-
-@dataclass(frozen=True)
-class Choice:
-    """One of a few `options`; the first is the default."""
-
-    name: str
-    label: str
-    options: Sequence[str]
-
-    def build(self) -> widgets.ValueWidget:
-        return widgets.Dropdown(description=self.label, options=list(self.options), **_looks())
-
-    def check(self, value: Any) -> None:
-        require_choice(self.name, value, self.options)
-
+_PIXELS_WIDE = f"{100 * WIDTH:.0f}px"
 
 Controls = Sequence[Slider | Choice]
 Presets = Mapping[str, Mapping[str, Any]]
 
 
-def status_html(text: str, is_error: bool = False) -> str:
-    """One line of plain text for under some controls, in the theme's own colours."""
-    colour = "var(--jp-error-color1, #c62828)" if is_error else "var(--jp-content-font-color1)"
-    role = "alert" if is_error else "status"
-    style = f"color:{colour};font-weight:600;line-height:1.5"
-    return f'<div role="{role}" style="{style}">{plain_html(text)}</div>'
-
-
-class Explorer(Picture):
-    """A figure that follows its controls.
+class Explorer(Picture, Live):
+    """A figure that follows its controls. For a line chart, `explore` makes one for you.
 
     Parameters
     ----------
@@ -88,8 +40,31 @@ class Explorer(Picture):
         once for each set of axis limits.
     update : function
         Takes each control's value by name, moves the animated artists, and returns the readout.
+    controls : list of Slider and Choice
+        In the order in which they are shown.
+    alt : str
+        What the picture shows, for readers who cannot see it.
     presets : dict, optional
         For each example's name, the values that differ from the defaults.
+
+    Attributes
+    ----------
+    readout : str
+        The line under the picture.
+    problem : str
+        Why the picture does not show the present values; empty if it does.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from popkit.views import Explorer, Slider
+    >>> figure = Figure()
+    >>> (line,) = figure.subplots().plot([0, 1], [0, 0], animated=True)
+    >>> def update(rise):
+    ...     line.set_ydata([0, rise / 100])
+    ...     return f"It rises by {rise}."
+    >>> Explorer(figure, update, [Slider("rise", "Rise", 0, 5, 2)], "A line.").readout
+    'It rises by 2.'
     """
 
     def __init__(
@@ -101,51 +76,69 @@ class Explorer(Picture):
         presets: Presets | None = None,
     ) -> None:
         super().__init__(figure, alt)
-        self.update, self.presets, self.readout = update, dict(presets or {}), ""
+        self.update, self.presets = update, dict(presets or {})
+        self.readout = self.problem = ""
         self._specs = {control.name: control for control in controls}
-        self.controls = {control.name: control.build() for control in controls}
-        self._defaults = self.values
-        self._canvas = FigureCanvasAgg(figure)
+        self.controls: dict[str, widgets.ValueWidget] = {}
         self._backgrounds: dict[object, Any] = {}
         self._busy = False
+        self._open()
+        self._defaults = self.values
+        self._refresh()
 
+    def _build(self) -> None:
+        values = self.values
+        self.controls = {name: spec.build() for name, spec in self._specs.items()}
+        for name, value in values.items():
+            self.controls[name].value = value
+        self._canvas = FigureCanvasAgg(self.figure)
         # An Image has no alt text, and a tooltip stops it from showing in JupyterLab at all. So the
         # description goes in a box of no size, which screen readers still read.
-        described = widgets.HTML(
-            plain_html(alt), layout={"height": "0", "margin": "0", "overflow": "hidden"}
+        self._described = widgets.HTML(
+            plain_html(self.alt), layout={"height": "0", "margin": "0", "overflow": "hidden"}
         )
         self._image = widgets.Image(
-            format="png", layout={"max_width": "100%", "width": f"{100 * WIDTH:.0f}px"}
+            format="png", layout={"max_width": "100%", "width": _PIXELS_WIDE}
         )
-        self._status = widgets.HTML(
-            layout={"min_height": "1.6em", "max_width": f"{100 * WIDTH:.0f}px"}
-        )
+        self._status = widgets.HTML(layout={"min_height": "1.6em", "max_width": _PIXELS_WIDE})
         self._preset = widgets.Dropdown(
-            description="Examples", options=[_NO_PRESET, *self.presets], layout={"width": "316px"}
+            description="Examples",
+            options=[_NO_PRESET, *self.presets],
+            layout={"width": "316px", "display": None if self.presets else "none"},
         )
         self._reset = widgets.ToggleButton(
             description="Reset", icon="undo", layout={"width": "90px"}
         )
         for control in self.controls.values():
             control.observe(self._on_control, "value")
+            control.add_class("popkit-control")
         self._preset.observe(self._on_preset, "value")
         self._reset.observe(self._on_reset, "value")
-        buttons = widgets.HBox([*[self._preset] * bool(self.presets), self._reset])
-        row = [*self.controls.values(), buttons]
         bar = widgets.Box(
-            row, layout={"flex_flow": "row wrap", "max_width": f"{100 * WIDTH:.0f}px"}
+            [*self.controls.values(), widgets.HBox([self._preset, self._reset])],
+            layout={"flex_flow": "row wrap", "max_width": _PIXELS_WIDE},
         )
-        self.widget = widgets.VBox([bar, described, self._image, self._status])
+        self.widget = widgets.VBox([bar, self._described, self._image, self._status])
+        self._status.add_class("popkit-readout")
         self.widget.add_class("popkit-explorer")
-        self._refresh()
+
+    def _close(self) -> None:
+        super()._close()
+        self._backgrounds.clear()
 
     @property
     def values(self) -> dict[str, Any]:
-        """The value of each control."""
+        """The value of each control, by its name."""
         return {name: control.value for name, control in self.controls.items()}
 
     def set(self, **values: Any) -> None:
-        """Move several controls, and redraw once."""
+        """Move several controls, and redraw once.
+
+        Parameters
+        ----------
+        **values
+            For each control that is to move, its name and its new value.
+        """
         self._move(values, _NO_PRESET)
 
     def reset(self) -> None:
@@ -164,10 +157,15 @@ class Explorer(Picture):
         finally:
             self._busy = False
         self._refresh()
+        mark_unsaved()
 
-    def _on_control(self, _: object) -> None:
-        if not self._busy:
-            self._move({}, _NO_PRESET)
+    def _on_control(self, change: Any) -> None:
+        if self._busy:
+            return
+        # The browser answers a preset by rounding each slider to its step, which is no move.
+        step = getattr(change.owner, "step", None)
+        was_rounded = step and abs(change.new - change.old) <= 0.51 * step
+        self._move({}, self._preset.value if was_rounded else _NO_PRESET)
 
     def _on_preset(self, _: object) -> None:
         if not self._busy and (name := self._preset.value) != _NO_PRESET:
@@ -178,15 +176,16 @@ class Explorer(Picture):
             self.reset()
 
     def _refresh(self) -> None:
+        self.problem = ""
         try:
             self.readout = self.update(**self.values)
             self._image.value = self._paint()
         except Exception as error:
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-            self.readout = f"The picture was not updated. {kind}{error}"
-            self._status.value = status_html(self.readout, is_error=True)
+            self.readout = self.problem = f"The picture was not updated. {kind}{error}"
             raise  # a test must see it too
-        self._status.value = status_html(self.readout)
+        finally:
+            self._status.value = status_html(self.readout, is_error=bool(self.problem))
 
     def _paint(self) -> bytes:
         canvas, axes = self._canvas, self.figure.axes
@@ -213,7 +212,9 @@ class Explorer(Picture):
     def __repr__(self) -> str:
         return f"Explorer: {self.alt}"
 
-    def _repr_mimebundle_(self, **options: Any) -> Bundle:
-        data = self.widget._repr_mimebundle_(**options)
+    def _repr_mimebundle_(self, **_: Any) -> Bundle:
+        data, metadata = self._view()
+        if not self._image.value:  # it was closed, and has just been built again
+            self._refresh()
         data |= {"image/png": bytes(self._image.value), "text/plain": f"{self!r}\n{self.readout}"}
-        return data, {"image/png": {"alt": f"{self.alt} {self.readout}"}}
+        return data, metadata | {"image/png": {"alt": f"{self.alt} {self.readout}"}}

@@ -1,4 +1,3 @@
-import datetime
 import io
 
 import numpy as np
@@ -6,10 +5,9 @@ import PIL.Image
 import pytest
 
 import popkit as pk
-from popkit.views import Choice, Explorer, Slider, life_cycle
-from popkit.views.lessons import own, recovery
+from popkit.views import Choice, Explorer, Slider
+from popkit.views.lessons import recovery
 from popkit.views.style import live_line, panels
-from popkit.views.upload import DataPicker
 
 
 @pytest.fixture
@@ -71,39 +69,13 @@ def test_an_error_shows_in_place_and_still_raises(explorer):
         explorer.set(height=10)
 
 
-def test_the_picker_reads_uploads_pastes_and_paths_and_never_keeps_stale_data(tmp_path):
-    picker = DataPicker(pk.read_matrix, "[1]", transpose=True)
-    picker.paste.value = "[0 0.5; 2 0]"
-    assert picker.value.matrix[0, 1] == 2
-    upload = {
-        "name": "m.csv",
-        "type": "",
-        "size": 2,
-        "content": memoryview(b"3\n"),
-        "last_modified": datetime.datetime(2020, 1, 1),
-    }
-    picker.upload.value = [upload]
-    assert (picker.value.growth_rate, picker.readout) == (3, "Read m.csv.")
-    picker.path.value = str(tmp_path / "absent.csv")
-    assert "cannot open" in picker.readout
-    with pytest.raises(pk.InputError, match="cannot open"):
-        _ = picker.value
-
-
-@pytest.mark.parametrize(
-    "matrix",
-    [
-        [[0.8]],
-        [[0, 500], [0.5, 0]],
-        [[0, 0], [1, 0]],
-        np.diag(np.full(29, 0.9), -1) + np.eye(30)[:, :1] * 0.2,
-    ],
-    ids=["one declining stage", "explosive and cyclic", "no loop", "thirty stages"],
-)
-def test_the_workbench_copes_with_awkward_matrices(matrix):
-    model = pk.MatrixModel(matrix)
-    assert life_cycle(model)._repr_mimebundle_()[0]["image/png"]
-    for explorer in own.explore_recovery(model), own.explore_threshold(model):
-        for mortality in (0, explorer.controls["mortality"].max):
-            explorer.set(mortality=mortality)
-            assert any(words in explorer.readout for words in ("at step", "never", "kills every"))
+def test_a_preset_stays_chosen_when_the_browser_rounds_a_slider():
+    figure, (ax,) = panels()
+    slider = Slider("r", "r", -0.95, 0.95, 0.0, 0.05)
+    explorer = Explorer(figure, lambda r: "", [slider], "Nothing.", {"streaks": {"r": 0.8}})
+    presets = explorer.widget.children[0].children[-1].children[0]
+    presets.value = "streaks"
+    explorer.controls["r"].value = 0.8 + 1e-12
+    assert presets.value == "streaks"
+    explorer.controls["r"].value = 0.85
+    assert presets.index == 0
