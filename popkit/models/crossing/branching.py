@@ -4,14 +4,19 @@ Section 3.4 and the interval procedure of section 4.2 in Ackleh et al. (2019).
 """
 
 import math
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from popkit.models.checks import (
+    MAX_VALUES,
     Array,
+    DataWarning,
     InputError,
     UndefinedError,
     generator,
@@ -22,14 +27,22 @@ from popkit.models.checks import (
     set_fields,
 )
 from popkit.models.crossing.branching_results import Moments, RecoveryTimes
+from popkit.models.crossing.gamma import (
+    along_growth_curve,
+    at_every_census,
+    caution,
+    gamma_quantiles,
+)
 from popkit.models.crossing.impact import Impact, blend
 from popkit.models.crossing.numerics.binomial import MOST_TABLES, Counts, tabled_binomial
-from popkit.models.crossing.recovery import recovery_time
+from popkit.models.crossing.recovery import recover
 from popkit.models.matrix.model import MatrixModel, starting_population
 from popkit.models.results import Interval
 
 _MOST_INDIVIDUALS = 1e15
 _MAX_STEPS = 100_000
+#: Published survival columns can sum to a little over 1, because each entry was rounded.
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -40,6 +53,7 @@ class BranchingProcess:
     ----------
     model, disturbed : MatrixModel
         The normal matrix A₀ and the disturbed matrix A_ε, each with survival and births apart.
+        A stage's survival of up to 1.01 is taken as 1, with a warning.
     duration : int
         The steps for which `disturbed` rules: T_C.
     initial : one number for each stage
@@ -74,6 +88,7 @@ class BranchingProcess:
     ) -> None:
         require_choice("births", births, ["poisson", "bernoulli"])
         impact = Impact.checked(model, disturbed, duration, strength)
+        impact = _with_chances(impact)
         start = starting_population(impact.normal, initial)
         looks_like_shares = start.sum() < 1.5 and start.max() != 1
         if looks_like_shares or start.sum() > _MOST_INDIVIDUALS:
@@ -123,68 +138,76 @@ class BranchingProcess:
         """
         steps, size = require_whole("steps", steps, 0, _MAX_STEPS), len(self.initial)
         require_room("steps × stages²", steps * size**2)
-        mean, covariance = np.zeros((steps + 1, size)), np.zeros((steps + 1, size, size))
-        mean[0] = self.initial
-        for t, strength in enumerate(self._impact.strengths(steps)):
+        means, covariances = zip(*self._moments(steps), strict=True)
+        if len(means) <= steps:
+            raise InputError(f"the mean passes 1e100 at step {len(means)}; ask for fewer steps")
+        return Moments(np.array(means), np.array(covariances))
+
+    def _moments(self, steps: int) -> Iterator[tuple[Array, Array]]:
+        """The mean and covariance at steps 0 to `steps`, or until the mean passes 1e100."""
+        mean, covariance = self.initial, np.zeros((len(self.initial), len(self.initial)))
+        yield mean, covariance
+        for strength, run in groupby(self._impact.strengths(steps)):
             u, f = self._rates(strength)
-            a = u + f
-            birth_variance = f * (1 - f) if self.births == "bernoulli" else f
-            # Equation 20 for one parent, summed over the expected parents in each stage.
-            new_luck = np.diag((u + birth_variance) @ mean[t]) - (u * mean[t]) @ u.T
-            mean[t + 1] = a @ mean[t]
-            covariance[t + 1] = new_luck + a @ covariance[t] @ a.T
-            if mean[t + 1].sum() > 1e100:
-                raise InputError(f"the mean passes 1e100 at step {t + 1}; ask for fewer steps")
-        return Moments(mean, covariance)
+            a, birth_variance = u + f, f * (1 - f) if self.births == "bernoulli" else f
+            for _ in run:
+                # Equation 20 for one parent, summed over the expected parents in each stage.
+                new_luck = np.diag((u + birth_variance) @ mean) - (u * mean) @ u.T
+                mean, covariance = a @ mean, new_luck + a @ covariance @ a.T
+                if mean.sum() > 1e100:
+                    return
+                yield mean, covariance
 
     def gamma_interval(self, level: float = 0.95, by: str = "stage") -> Interval:
-        """The paper's interval for recovery time, from gamma quantiles of abundance.
-
-        At the recovery step, a low and a high population are taken from gamma distributions with
-        the exact mean and variance: `by` "stage" as in the paper, or on the "total", which
-        respects the covariance between stages. Each is then moved along the long-run growth
-        curve to the starting size. The paper moves both forwards, which cannot give a time below
-        the mean; here the high one goes backwards.
+        """A range for the recovery time, from gamma distributions of abundance: section 4.2.
 
         Parameters
         ----------
         level : float
-            The coverage, such as 0.95.
-        by : {"stage", "total"}
-            What the gamma distributions are fitted to.
+            The share of populations that should recover within the range, such as 0.95.
+        by : {"census", "stage", "total"}
+            Use "census", which agrees with simulation. It fits a gamma distribution to the total
+            at every census, and finds when each quantile is back at the starting size.
+            "stage" follows the paper's numbered steps: it fits one to each stage at the recovery
+            step alone, and "total" fits one to their sum. The low and the high population are
+            then moved along the long-run growth curve to the starting size. The paper moves both
+            forwards, which cannot give an early end; here the high one goes backwards.
 
         Returns
         -------
         Interval
-            The matrix model's recovery time, between T_rec^low and T_rec^high.
+            The matrix model's real-valued recovery time, between T_rec^low and T_rec^high. Round
+            the ends up for whole steps. Its `note` says when the range may be off.
         """
-        from scipy.special import gammaincinv
-
-        require_choice("by", by, ["stage", "total"])
-        tails = np.array([[1 + require_level(level)], [1 - level]]) / 2
-        model, duration = self._impact.normal, self._impact.duration
-        strength = self._impact.strengths(duration) if len(self._impact.spells) > 1 else None
-        crossing = recovery_time(
-            model, self._impact.disturbed, duration, self.initial, strength=strength
-        )
+        require_choice("by", by, ["census", "stage", "total"])
+        level = require_level(level)
+        model, duration, target = self._impact.normal, self._impact.duration, self.initial.sum()
+        crossing = recover(self._impact, self.initial, "first")
         if crossing.reason or model.growth_rate <= 1:
             raise UndefinedError(
                 "the gamma interval needs a growing population that recovers: "
                 + (crossing.reason or f"the growth rate is {model.growth_rate:.6g}")
             )
         moments = self.moments(int(crossing.step))
-        mean, variance = moments.mean[-1], moments.covariance[-1].diagonal()
-        worth = model.reproductive_value
-        if by == "total":
-            mean, variance, worth = mean.sum(keepdims=True), moments.total_variance[-1:], np.ones(1)
-        varies = variance > 0
-        scale = variance[varies] / mean[varies]
-        ends = np.tile(mean, (2, 1))
-        ends[:, varies] = gammaincinv(mean[varies] / scale, tails) * scale
-        with np.errstate(divide="ignore"):
-            shift = np.log(self.initial.sum() / (ends @ worth)) / math.log(model.growth_rate)
-        low, high = np.maximum(crossing.step + shift, duration).tolist()
-        return Interval(f"recovery time, gamma by {by}", crossing.time, low, high, level)
+        mean, variance = moments.mean[-1], moments.total_variance[-1]
+        if by == "census":
+            horizon = min(_MAX_STEPS, MAX_VALUES // model.matrix.size)
+            afterwards = islice(self._moments(horizon), duration, None)
+            ends = duration + np.array(at_every_census(afterwards, target, level))
+        else:
+            if by == "stage":
+                stages = gamma_quantiles(mean, moments.covariance[-1].diagonal(), level)
+                worth = model.reproductive_value
+                totals = mean.sum() * (stages @ worth) / (mean @ worth)
+            else:
+                totals = gamma_quantiles(mean.sum(), variance, level)[:, 0]
+            ends = crossing.step + along_growth_curve(totals, target, model.growth_rate)
+            # No census counts until the impact is over, however large the population is then.
+            ends[ends <= duration] = duration + 1
+        low, high = min(*ends.tolist(), crossing.time), max(*ends.tolist(), crossing.time)
+        spread = math.sqrt(abs(variance)) / mean.sum()
+        note = caution(by, spread, low - duration, high - duration)
+        return Interval(f"recovery time, gamma by {by}", crossing.time, low, high, level, note)
 
     def simulate(self, steps: int, runs: int = 1000, seed: int | None = None) -> Counts:
         """Roll the dice for every individual at every step, in many separate populations.
@@ -279,3 +302,20 @@ class BranchingProcess:
             for to, source in np.argwhere(fertility):
                 following[to] += binomial(counts[source], fertility[to, source])
         return following
+
+
+def _with_chances(impact: Impact) -> Impact:
+    """The same impact, with any survival that rounding has put just above 1 scaled back to 1."""
+    models, excess = [], {}
+    for model in (impact.disturbed, impact.normal):
+        sums = model.survival.sum(axis=0)
+        rounded = (sums > 1 + 1e-9) & (sums <= 1 + _ROUNDING + 1e-9)
+        excess |= {model.stages[i]: sums[i] for i in np.flatnonzero(rounded)}
+        survival = model.survival / np.where(rounded, sums, 1)
+        models.append(MatrixModel.from_parts(survival, model.fertility, model.clonal, model.stages))
+    if not excess:
+        return impact
+    found = ", ".join(f"{stage!r} is {value:.6g}" for stage, value in excess.items())
+    message = f"survival of {found}: that is taken as rounding, and scaled to 1"
+    warnings.warn(message, DataWarning, stacklevel=3)
+    return replace(impact, disturbed=models[0], normal=models[1])

@@ -1,15 +1,16 @@
 """What a `BranchingProcess` gives back: exact moments, and simulated recovery times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popkit.models.charts import Histogram, Lines
 from popkit.models.checks import Array, require_level
-from popkit.models.results import Interval, Result, Table
+from popkit.models.results import Interval, Plottable, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Moments(Result):
+class Moments(Plottable):
     """The exact mean and covariance of a population whose individuals have their own luck.
 
     Attributes
@@ -44,9 +45,14 @@ class Moments(Result):
         }
         return Table.of_columns("Total population under demographic stochasticity", columns)
 
+    def _chart(self) -> Lines:
+        mean, reach = self.mean.sum(axis=1), 2 * np.sqrt(np.abs(self.total_variance))
+        band = {"± 2 standard deviations": (np.maximum(mean - reach, 0), mean + reach)}
+        return Lines(np.arange(len(mean)), {"mean": mean}, "Step", "Total population", band)
+
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RecoveryTimes(Result):
+class RecoveryTimes(Plottable):
     """The recovery step of each simulated run; infinite if it did not recover.
 
     Attributes
@@ -83,10 +89,21 @@ class RecoveryTimes(Result):
         Returns
         -------
         Interval
-            The median step, between a low and a high quantile.
+            The median step, between a low and a high quantile. Its `note` says when the range
+            holds another share of populations.
         """
         median = float(np.quantile(self.steps, 0.5, method="inverted_cdf"))
-        return Interval.of_sample("recovery step", median, self.steps, require_level(level))
+        found = Interval.of_sample("recovery step", median, self.steps, require_level(level))
+        held = np.mean((self.steps >= found.low) & (self.steps <= found.high))
+        if len(self.steps) * (1 - level) < 4:
+            note = "There are too few runs to place the ends; simulate more."
+        elif found.high == np.inf and self.unresolved:
+            note = f"Some runs were still waiting at step {self.horizon}; raise the horizon."
+        elif 1 - held < (1 - level) / 2:
+            note = f"Many runs share a step at one end, so this range holds {held:.1%} of them."
+        else:
+            note = ""
+        return replace(found, note=note)
 
     def chance_of_never(self, level: float = 0.95) -> Interval:
         """The chance that a population never recovers.
@@ -101,8 +118,18 @@ class RecoveryTimes(Result):
         Interval
             The share of runs that died out or were `unresolved`, with Wilson's interval.
         """
-        failed = self.died_out + self.unresolved
-        return Interval.of_share("never recovers", failed, len(self.steps), require_level(level))
+        failed, runs = self.died_out + self.unresolved, len(self.steps)
+        found = Interval.of_share("never recovers", failed, runs, require_level(level))
+        if self.unresolved:
+            note = (
+                f"This counts {self.unresolved:,} runs that were still waiting at step "
+                f"{self.horizon}, and may yet recover; raise the horizon."
+            )
+        elif min(failed, runs - failed) < 5:
+            note = "Fewer than 5 runs went one way, so the interval's level is only rough."
+        else:
+            note = ""
+        return replace(found, note=note)
 
     def _table(self) -> Table:
         interval = self.interval()
@@ -114,3 +141,6 @@ class RecoveryTimes(Result):
             f"runs still waiting at step {self.horizon}": self.unresolved,
         }
         return Table.of_values(f"Recovery in {len(self.steps):,} simulated runs", values)
+
+    def _chart(self) -> Histogram:
+        return Histogram(self.steps, "Recovery step")

@@ -16,6 +16,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import Lines
 from popkit.models.checks import (
     Array,
     DataWarning,
@@ -31,10 +32,11 @@ from popkit.models.checks import (
     set_fields,
 )
 from popkit.models.crossing.periodic import PeriodicDisturbance
+from popkit.models.crossing.recovery import recovery_chart
 from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import MatrixModel, per_stage, stage_vector
 from popkit.models.matrix.spectrum import SAME_RATE, Spectrum
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Result, Table
 
 #: Keyed by a name's letters alone, so that "beverton_holt" and "Beverton Holt" are understood.
 _FORMS = {"bevertonholt": "Beverton-Holt", "bh": "Beverton-Holt", "ricker": "Ricker"}
@@ -249,7 +251,7 @@ class CrowdedModel(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CrowdedRecovery(Result):
+class CrowdedRecovery(Plottable):
     """When a crowded population has recovered: the result of `CrowdedModel.recovery_time`.
 
     Attributes
@@ -303,6 +305,10 @@ class CrowdedRecovery(Result):
         found = {"step": "never", "reason": self.reason} if self.reason else values
         title = f"Time to get back to {self.target:.6g} of {self._crowded.capacity:.6g}"
         return Table.of_values(title, found, self._crowded.warning)
+
+    def _chart(self) -> Lines:
+        levels = {"target": self.target, "capacity": self._crowded.capacity}
+        return recovery_chart(self.project, self._duration, self.time, levels)
 
 
 def _factor_at_equilibrium(untouched: Array, crowded: Array, acts_on: str) -> float:

@@ -17,18 +17,20 @@ This loop is the whole computation:
 >>> step, pk.recovery_time(bird, drought, duration, start).step
 (10, 10)
 
-`_recover`, at the foot of this file, hands that same sequence of matrices to a `Timeline`, which
+`recover`, at the foot of this file, hands that same sequence of matrices to a `Timeline`, which
 adds what a loop cannot. It takes a billion steps at once, and proves "never" where the loop would
 run for ever. It finds the real-valued `time`, by letting the power t - T_C be a fraction. And it
 differentiates that time, for the `sensitivity_to_` methods.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import Lines
 from popkit.models.checks import (
     Array,
     UndefinedError,
@@ -41,11 +43,13 @@ from popkit.models.crossing.numerics.timeline import Timeline
 from popkit.models.crossing.result import Crossing
 from popkit.models.crossing.sensitivity import Sensitivity, Slope, to_vital_rates
 from popkit.models.matrix.model import MatrixModel, project, starting_population
-from popkit.models.results import Table
+from popkit.models.results import Plottable, Table
+
+_MOST_STEPS_DRAWN = 20_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Recovery(Crossing):
+class Recovery(Crossing, Plottable):
     """When a population is back at its starting size: the `Crossing` from `recovery_time`.
 
     Its derivatives are of the real-valued `time`, and hold the starting mix fixed.
@@ -133,7 +137,8 @@ class Recovery(Crossing):
         """
         model, slopes = self._to_matrix(when)
         rates = to_vital_rates(rate, slopes, model, self._model)
-        return self._sensitivity(f"{rate} {when} the impact", *rates)
+        result = self._sensitivity(f"{rate} {when} the impact", *rates)
+        return replace(result, _stages=self._model.stages)
 
     def sensitivity_to_severity(self, severity: float = 1.0) -> Slope:
         """How the time responds to the size of the harm: Proposition 3.4, equation 17.
@@ -164,7 +169,7 @@ class Recovery(Crossing):
         """
         (strength, steps), *later = self._impact.spells
         impact = replace(self._impact, spells=((strength, steps + 1), *later))
-        longer = _recover(impact, self._timeline.initial, self._timeline.rule)
+        longer = recover(impact, self._timeline.initial, self._timeline.rule)
         if math.inf in (self.time, longer.time):
             raise UndefinedError(f"there is no finite difference: {self.reason or longer.reason}")
         added = longer.time - self.time
@@ -172,6 +177,25 @@ class Recovery(Crossing):
 
     def _table(self) -> Table:
         return self._summary("Recovery time")
+
+    def _chart(self) -> Lines:
+        levels = {"starting size": self._timeline.level}
+        return recovery_chart(self.project, self._impact.duration, self.time, levels)
+
+
+def recovery_chart(
+    project: Callable[[int], Array], duration: int, time: float, levels: dict[str, float]
+) -> Lines:
+    """The total until a little after recovery, which is marked on the first of the `levels`."""
+    last = 1.2 * time if time < math.inf else 3 * duration + 20
+    totals = project(min(math.ceil(last) + 1, _MOST_STEPS_DRAWN)).sum(axis=1)
+    points: dict[str, tuple[float, float]] = {}
+    if duration < len(totals):
+        points["end of the impact"] = duration, totals[duration]
+    if time < len(totals):
+        points = {"recovery": (time, next(iter(levels.values())))} | points
+    steps = np.arange(len(totals))
+    return Lines(steps, {"total": totals}, "Step", "Population", points=points, levels=levels)
 
 
 def recovery_time(
@@ -216,10 +240,10 @@ def recovery_time(
     (10, 9.26)
     """
     impact = Impact.checked(model, disturbed, duration, strength)
-    return _recover(impact, starting_population(impact.normal, initial), rule)
+    return recover(impact, starting_population(impact.normal, initial), rule)
 
 
-def _recover(impact: Impact, initial: Array, rule: str) -> Recovery:
+def recover(impact: Impact, initial: Array, rule: str) -> Recovery:
     """Equation 8, as a sequence of matrices and a level to get back to."""
     timeline = Timeline(
         initial,

@@ -4,14 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popkit.models.checks import Array, UndefinedError, require_choice
+from popkit.models.charts import Bars, Grid
+from popkit.models.checks import Array, UndefinedError, require_choice, set_fields
+from popkit.models.crossing.stage_values import StageValues
 from popkit.models.matrix.model import MatrixModel
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Result, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Sensitivity(Result):
+class Sensitivity(Plottable):
     """How a real-valued crossing time responds to a set of inputs.
+
+    Read a value by its stage's name: `elasticity["adult"]`, or `elasticity["adult", "young"]`
+    for a row and a column. A stage that lacks the rate, such as one that does not breed, is left
+    out of the arrays.
 
     Attributes
     ----------
@@ -31,6 +37,8 @@ class Sensitivity(Result):
     >>> recovery = pk.recovery_time(bird, bird.with_mortality(0.3), duration=3)
     >>> recovery.sensitivity_to_rates("survival").elasticity.round(1)
     array([-0.8, -1.9])
+    >>> print(round(recovery.sensitivity_to_rates("survival").elasticity["adult"], 1))
+    -1.9
     """
 
     subject: str
@@ -38,6 +46,14 @@ class Sensitivity(Result):
     sensitivity: Array
     elasticity: Array
     _corner: str
+    _stages: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            sensitivity=StageValues(self.sensitivity, self.labels, self._stages),
+            elasticity=StageValues(self.elasticity, self.labels, self._stages),
+        )
 
     def _table(self) -> Table:
         if self.elasticity.ndim == 2:
@@ -47,6 +63,12 @@ class Sensitivity(Result):
             f"Response of the time to {self.subject}",
             {"stage": self.labels, "sensitivity": self.sensitivity, "elasticity": self.elasticity},
         )
+
+    def _chart(self) -> Bars | Grid:
+        if self.elasticity.ndim == 1:
+            return Bars(self.labels, self.elasticity, f"Elasticity of the time to {self.subject}")
+        rows, columns = (side.strip(" →").capitalize() for side in self._corner.split("↓"))
+        return Grid(self.labels, self.elasticity, "Elasticity of the time", columns, rows)
 
 
 @dataclass(frozen=True, repr=False)

@@ -169,3 +169,10 @@ def test_a_result_can_cross_processes_and_become_a_frame():
 def test_bad_input_is_named(call, words):
     with pytest.raises(pk.InputError, match=words):
         call()
+
+
+def test_the_picture_marks_recovery_on_the_target():
+    recovery = pk.CrowdedModel(BIRD, 600).recovery_time(0.3, 3)
+    total, back, *_ = recovery.plot().figure.axes[0].lines
+    assert total.get_ydata()[0] == pytest.approx(600)
+    assert_allclose(back.get_xydata(), [[recovery.time, 570]])

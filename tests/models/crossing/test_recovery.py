@@ -2,6 +2,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -180,3 +181,32 @@ def test_a_result_can_cross_processes_and_become_a_frame():
 def test_bad_input_is_named(changes, words):
     with pytest.raises(pk.InputError, match=words):
         pk.recovery_time(**{"model": WHALE, "disturbed": oiled(), "duration": 10, **changes})
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_reordering_and_renaming_the_stages_changes_nothing(seed):
+    rng = np.random.default_rng(seed)
+    start, order = rng.uniform(1, 50, 5), rng.permutation(5)
+    both, names = np.ix_(order, order), [WHALE.stages[i].upper() for i in order]
+    normal, harmed = (
+        pk.MatrixModel.from_parts(each.survival[both], each.fertility[both], stages=names)
+        for each in (WHALE, oiled())
+    )
+    by_name = pd.Series(start, [stage.upper() for stage in WHALE.stages])
+    first, second = spill(initial=start), pk.recovery_time(normal, harmed, 10, by_name)
+    assert (second.step, second.time) == (first.step, pytest.approx(first.time))
+    for rate in "survival", "maturation", "fertility":
+        old, new = first.sensitivity_to_rates(rate), second.sensitivity_to_rates(rate)
+        assert_allclose([new.elasticity[stage.upper()] for stage in old.labels], old.elasticity)
+
+
+def test_the_picture_marks_the_end_of_the_impact_and_recovery():
+    total, back, ended, level = spill().plot().figure.axes[0].lines
+    assert (
+        total.get_ydata()[10]
+        == ended.get_ydata()[0]
+        == pytest.approx(spill().project(10)[-1].sum())
+    )
+    assert_allclose([*back.get_xydata()[0], level.get_ydata()[0]], [spill().time, 381, 381])
+    for growth in 0.9, 1 + 1e-9:  # never, and too late to draw
+        assert "recovery" not in pk.recovery_time(pk.MatrixModel([[growth]]), [[0.5]], 2).plot().alt

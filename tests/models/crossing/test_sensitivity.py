@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import popkit as pk
+from popkit.papers.recovery import spill
 from tests.oracles import slope
 
 
@@ -49,3 +50,9 @@ def test_survivors_of_a_stage_that_was_wiped_out_go_where_they_normally_would():
 
     expected = (recovery(1e-7).time - recovery(0).time) / 1e-7
     assert recovery(0).sensitivity_to_rates().sensitivity[0] == pytest.approx(expected, rel=1e-4)
+
+
+def test_the_pictures_name_the_stages_that_matter_most():
+    assert "longest is for mature" in spill().sensitivity_to_rates().plot().alt
+    (ax, _) = spill().sensitivity_to_distribution("one-for-one").plot().figure.axes
+    assert (ax.get_ylabel(), ax.get_xlabel()) == ("Rises", "Falls")

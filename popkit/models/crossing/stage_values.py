@@ -1,0 +1,58 @@
+"""An array of results that can also be read by a stage's name."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from popkit.models.checks import require_choice
+
+
+class StageValues(np.ndarray[Any, np.dtype[np.float64]]):
+    """One value for each of `labels`, or for each pair: `values["adult"]`, `values["a", "b"]`.
+
+    It is an ordinary array too, and whatever is computed from it is a plain one. `labels` may be
+    only some of the model's `stages`, such as those that breed. A number counts along `labels`.
+    A number past their end counts along `stages`, provided that no stage's own number already
+    means another stage.
+    """
+
+    labels: tuple[str, ...] = ()
+    stages: tuple[str, ...] = ()
+
+    def __new__(
+        cls, values: ArrayLike, labels: Sequence[str], stages: Sequence[str]
+    ) -> "StageValues":
+        array = np.asarray(values, dtype=float).view(cls)
+        array.labels, array.stages = tuple(labels), tuple(stages)
+        return array
+
+    def __getitem__(self, key: Any) -> Any:
+        keys = key if isinstance(key, tuple) else (key,)
+        return np.asarray(self)[tuple(map(self._position, keys))]
+
+    def _position(self, key: Any) -> Any:
+        if self.labels and isinstance(key, str):
+            require_choice("the stage", key, self.labels)
+            return self.labels.index(key)
+        listed = len(self.labels)
+        if isinstance(key, int | np.integer) and listed <= key < len(self.stages):
+            numbers = [self.stages.index(label) for label in self.labels]
+            clash = any(place != number < listed for place, number in enumerate(numbers))
+            if clash or key not in numbers:
+                raise IndexError(f"only {self.labels} have a value; ask for one by its name")
+            return numbers.index(int(key))
+        return key
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(np.asarray(self))
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return np.asarray(array)[()] if return_scalar else np.asarray(array)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StageValues, (np.asarray(self), self.labels, self.stages)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
