@@ -306,7 +306,8 @@ class BranchingProcess:
 
 def _with_chances(impact: Impact) -> Impact:
     """The same impact, with any survival that rounding has put just above 1 scaled back to 1."""
-    models, excess = [], {}
+    models = []
+    excess: dict[str, float] = {}
     for model in (impact.disturbed, impact.normal):
         sums = model.survival.sum(axis=0)
         rounded = (sums > 1 + 1e-9) & (sums <= 1 + _ROUNDING + 1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from popkit.models.charts import Bars, Grid
 from popkit.models.checks import Array, UndefinedError, require_choice, set_fields
-from popkit.models.crossing.stage_values import StageValues
+from popkit.models.crossing.stage_array import StageArray
 from popkit.models.matrix.model import MatrixModel
 from popkit.models.results import Plottable, Result, Table
 
@@ -51,8 +51,8 @@ class Sensitivity(Plottable):
     def __post_init__(self) -> None:
         set_fields(
             self,
-            sensitivity=StageValues(self.sensitivity, self.labels, self._stages),
-            elasticity=StageValues(self.elasticity, self.labels, self._stages),
+            sensitivity=StageArray(self.sensitivity, self.labels, self._stages),
+            elasticity=StageArray(self.elasticity, self.labels, self._stages),
         )
 
     def _table(self) -> Table:

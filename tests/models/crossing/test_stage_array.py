@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from popkit import InputError
-from popkit.models.crossing.stage_values import StageValues
+from popkit.models.crossing.stage_array import StageArray
 from popkit.papers.recovery import spill
 
 
@@ -25,7 +25,7 @@ def test_the_one_breeding_stage_is_found_by_name_by_its_number_and_as_the_first(
 
 
 def test_a_number_that_could_mean_two_stages_is_not_guessed():
-    values = StageValues([10, 20], ["b", "c"], ["a", "b", "c"])
+    values = StageArray([10, 20], ["b", "c"], ["a", "b", "c"])
     assert (values[0], values[1], values["b"]) == (10, 20, 10)
     with pytest.raises(IndexError, match="by its name"):
         values[2]
@@ -37,7 +37,7 @@ def test_a_pair_of_names_reads_a_row_and_a_column():
 
 
 def test_what_is_computed_from_it_has_no_names_to_go_stale():
-    values = StageValues([30, 10, 20], "abc", "abc")
+    values = StageArray([30, 10, 20], "abc", "abc")
     assert repr(values) == "array([30., 10., 20.])"
     assert {type(each) for each in (2 * values, values[::-1], values[values > 10])} == {np.ndarray}
     assert isinstance(values.sum(), float) and isinstance(values @ values, float)

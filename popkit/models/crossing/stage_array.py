@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from popkit.models.checks import require_choice
 
 
-class StageValues(np.ndarray[Any, np.dtype[np.float64]]):
+class StageArray(np.ndarray[Any, np.dtype[np.float64]]):
     """One value for each of `labels`, or for each pair: `values["adult"]`, `values["a", "b"]`.
 
     It is an ordinary array too, and whatever is computed from it is a plain one. `labels` may be
@@ -23,7 +23,7 @@ class StageValues(np.ndarray[Any, np.dtype[np.float64]]):
 
     def __new__(
         cls, values: ArrayLike, labels: Sequence[str], stages: Sequence[str]
-    ) -> "StageValues":
+    ) -> "StageArray":
         array = np.asarray(values, dtype=float).view(cls)
         array.labels, array.stages = tuple(labels), tuple(stages)
         return array
@@ -52,7 +52,7 @@ class StageValues(np.ndarray[Any, np.dtype[np.float64]]):
         return np.asarray(array)[()] if return_scalar else np.asarray(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return StageValues, (np.asarray(self), self.labels, self.stages)
+        return StageArray, (np.asarray(self), self.labels, self.stages)
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
