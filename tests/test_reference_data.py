@@ -72,6 +72,8 @@ def does_not_exist(record, key):
     matrix = np.array(record["A"])
     if key.startswith(("R0", "life_expectancy", "generation_time")):
         return np.abs(np.linalg.eigvals(record["U"])).max() >= 1  # lifetimes do not converge
+    if not np.linalg.matrix_power(np.sign(matrix), len(matrix)).any():
+        return True  # every population dies out
     shifted = matrix - record["expected"]["lambda"] * np.eye(len(matrix))
     return np.linalg.matrix_rank(shifted) < len(matrix) - 1  # two independent eigenvectors
 
@@ -96,7 +98,7 @@ def test_every_expected_value(complete):
             atol = 1e-9 * np.abs(expected).max()
             assert_allclose(value, expected, rtol=1e-6, atol=atol, err_msg=f"{record['id']} {key}")
             matched += 1
-    assert matched > 7000 and len(refused) == 6
+    assert matched > 7000 and len(refused) == 6, len(refused)
 
 
 def test_where_the_packages_are_dubious_popkit_matches_high_precision(complete):
@@ -141,6 +143,55 @@ def test_the_exact_maxima_are_at_least_popdemos(complete):
         assert -1e-8 < 1 - exact.max_attenuation / theirs["max_attenuation"]["bound"] < 1e-3
 
 
+@pytest.fixture(scope="module")
+def hard(reference):
+    records = json.loads((reference / "hard-matrices.json").read_text(encoding="utf-8"))
+    return {record["id"]: record for record in records}
+
+
+@pytest.fixture(scope="module")
+def every_model(complete, hard):
+    matrices = {each["id"]: each["A"] for each in complete}
+    matrices |= {name: each["matA"] for name, each in hard.items()}
+    return {name: pk.MatrixModel(matrix) for name, matrix in matrices.items()}
+
+
+def test_even_the_tiniest_entries_of_the_eigenvectors_are_right(every_model):
+    checked = 0
+    for name, model in every_model.items():
+        with contextlib.suppress(pk.UndefinedError):
+            w, v = model.stable_stage, model.reproductive_value
+            assert_allclose(model.matrix @ w, model.growth_rate * w, rtol=1e-10, err_msg=name)
+            assert_allclose(v @ model.matrix, model.growth_rate * v, rtol=1e-10, err_msg=name)
+            checked += 1
+    assert checked > 380
+    v = every_model["compadre-1021"].reproductive_value
+    assert v[1] / v[0] == pytest.approx(944.4, abs=0.05)
+    with pytest.raises(pk.UndefinedError, match="dies out"):
+        _ = every_model["compadre-74"].stable_stage
+
+
+def test_no_transient_is_refused_or_beaten_by_a_loop(every_model):
+    for name, model in every_model.items():
+        if model.growth_rate > 0:
+            bounds, scaled = pk.Transients(model), model.matrix.T / model.growth_rate
+            totals = pk.MatrixModel(scaled).project(np.ones(len(scaled)), 300)
+            assert bounds.max_amplification >= totals.max() * (1 - 1e-9), name
+            assert bounds.max_attenuation <= totals.min() * (1 + 1e-9), name
+
+
+@pytest.mark.parametrize("name", ["compadre-4746", "compadre-4759", "compadre-6062"])
+def test_slow_transients_match_high_precision(every_model, name):
+    model, peak = every_model[name], 0
+    with mpmath.workdps(40):
+        power = mpmath.matrix(model.matrix.tolist())
+        power /= max(mpmath.re(value) for value in mpmath.eig(power, right=False))
+        for _ in range(45):  # steps 2, 4, 8...
+            power = power * power
+            peak = max(peak, float(mpmath.mnorm(power, 1)))
+    assert pk.Transients(model).max_amplification == pytest.approx(peak, rel=1e-7)
+
+
 def test_structure_and_missing_entries(records):
     for record in records:
         if "A_has_NA" in record["tags"]:
@@ -151,7 +202,9 @@ def test_structure_and_missing_entries(records):
         for flag in ("irreducible", "primitive", "ergodic"):
             assert getattr(report, flag) == bool(record[flag]), record["id"]
         assert not any("transposed" in warning for warning in report.warnings), record["id"]
-        assert "missing" not in repr(pk.summary(record["A"])) + repr(pk.Transients(record["A"]))
+        for frame in pk.summary(record["A"]).to_frame(), pk.Transients(record["A"]).to_frame():
+            assert frame["value"].dtype == float
+            assert (frame["value"].isna() == (frame.get("reason", "") != "")).all(), record["id"]
 
 
 def test_crossing_times_always_answer_and_equal_a_loop(complete):

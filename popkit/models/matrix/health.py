@@ -108,8 +108,8 @@ def newborn_stages(model: MatrixModel) -> Mask:
 
 def _immortal(model: MatrixModel) -> Mask:
     loops, immortal = Spectrum(model.survival), np.full(len(model.stages), False)
-    for group, block in zip(loops.groups, loops.blocks, strict=True):
-        immortal[group] = Spectrum(block).radius >= 1 - SAME_RATE
+    for group, rate in zip(loops.groups, loops.rates, strict=True):
+        immortal[group] = rate >= 1 - SAME_RATE
     return immortal
 
 

@@ -1,13 +1,15 @@
 """What a stage-classified model says about age: lifespan, generations, survivorship."""
 
 import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from popkit.models.checks import UndefinedError, require_choice, require_whole
 from popkit.models.matrix.model import MatrixModel, as_model, project, time_in_stages
 from popkit.models.matrix.spectrum import leads_to
-from popkit.models.results import Table, value_or_reason
+from popkit.models.results import Table
 
 
 def _stage_index(model: MatrixModel, stage: str | None) -> int:
@@ -133,7 +135,8 @@ def summary(model: MatrixModel) -> Table:
     Returns
     -------
     Table
-        Each "quantity" and its "value". One that is undefined has the reason in its place.
+        Each "quantity" and its "value". If any is undefined, its value is NaN, and a third
+        column gives the "reason".
 
     Examples
     --------
@@ -143,12 +146,26 @@ def summary(model: MatrixModel) -> Table:
     [1.09, 3.73, 1.6, 5.3, 4.73, 3.0]
     """
     model = as_model("model", model)
-    values = {
-        "growth rate λ": model.growth_rate,
-        "damping ratio": value_or_reason(getattr, model, "damping_ratio"),
-        "net reproductive rate R0": value_or_reason(getattr, model, "net_reproductive_rate"),
-        "generation time, log R0 / log λ": value_or_reason(generation_time, model),
-        "generation time, mean age of parents": value_or_reason(generation_time, model, "parents"),
-        "life expectancy from the first stage": value_or_reason(life_expectancy, model),
+    quantities = {
+        "growth rate λ": lambda: model.growth_rate,
+        "damping ratio": lambda: model.damping_ratio,
+        "net reproductive rate R0": lambda: model.net_reproductive_rate,
+        "generation time, log R0 / log λ": lambda: generation_time(model),
+        "generation time, mean age of parents": lambda: generation_time(model, "parents"),
+        "life expectancy from the first stage": lambda: life_expectancy(model),
     }
-    return Table.of_values("Growth and life history, in steps", values)
+    return table_of_numbers("Growth and life history, in steps", quantities)
+
+
+def table_of_numbers(title: str, quantities: Mapping[str, Callable[[], float]]) -> Table:
+    """Compute each quantity. The values stay numbers: why one is undefined goes beside them."""
+    values, reasons = dict.fromkeys(quantities, math.nan), dict.fromkeys(quantities, "")
+    for name, compute in quantities.items():
+        try:
+            values[name] = compute()
+        except UndefinedError as error:
+            reasons[name] = str(error)
+    columns: dict[str, Iterable[Any]] = {"quantity": values.keys(), "value": values.values()}
+    if any(reasons.values()):
+        columns["reason"] = reasons.values()
+    return Table.of_columns(title, columns)

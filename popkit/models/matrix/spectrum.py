@@ -16,6 +16,8 @@ from popkit.models.checks import Array, Mask, UndefinedError
 
 #: Growth rates that agree to this relative tolerance count as equal.
 SAME_RATE = 1e-12
+#: An eigenvalue this close to the dominant one, relatively, can spoil a solver's accuracy.
+CLOSE_RATE = 0.01
 
 
 class LifeCycle:
@@ -57,10 +59,62 @@ def leads_to(matrix: Array) -> Mask:
     return life_cycle_of(matrix).paths
 
 
-def _perron_vector(block: Array) -> Array:
-    # Largest real part, not largest modulus: a cyclic life cycle has several of that modulus.
-    values, vectors = np.linalg.eig(block)
-    return np.asarray(np.abs(vectors[:, np.argmax(values.real)]))
+def _exceeds(rate: float, block: Array) -> bool:
+    """Whether `rate` is above the growth rate: whether rate × I - A has only positive pivots."""
+    rest = rate * np.eye(len(block)) - block
+    with np.errstate(over="ignore", invalid="ignore"):
+        while len(rest) and rest[0, 0] > 0:
+            rest = rest[1:, 1:] - np.outer(rest[1:, 0], rest[0, 1:] / rest[0, 0])
+    return len(rest) == 0
+
+
+def _growth_rate(block: Array, eigenvalues: NDArray[Any]) -> float:
+    """One group's dominant eigenvalue. A solver blurs close ones, so those are checked."""
+    rate = float(eigenvalues.real.max())
+    if np.count_nonzero(np.abs(eigenvalues - rate) < CLOSE_RATE * rate) < 2:
+        return rate
+    if _exceeds(rate * (1 + 1e-14), block) and not _exceeds(rate * (1 - 1e-14), block):
+        return rate
+    low, high = 0.0, 2 * rate
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (low, middle) if _exceeds(middle, block) else (middle, high)
+    return low
+
+
+def _eigenvector(matrix: Array, radius: float) -> Array:
+    """The solution of A w = λ w that sums to 1, with even its tiniest entries accurate.
+
+    This is Gaussian elimination on λI - A, in which each stage in turn is replaced by the paths
+    through it. Only the diagonal needs a subtraction, and the stage where that loses most digits
+    is kept to the last, when its equation is not needed.
+    """
+    flows, remaining, removed = matrix.copy(), list(range(len(matrix))), []
+    with np.errstate(over="ignore", invalid="ignore"):
+        while len(remaining) > 1:
+            stage = remaining.pop(flows.diagonal()[remaining].argmin())
+            shortfall = radius - flows[stage, stage]
+            if not shortfall > radius * SAME_RATE:
+                raise _nearly_tied(radius)
+            flows[stage, stage] = 0
+            sources = flows[stage] / shortfall  # this stage's share, from those that remain
+            flows += np.outer(flows[:, stage], sources)
+            flows[stage] = flows[:, stage] = 0
+            removed.append((stage, sources))
+        vector = np.zeros(len(matrix))
+        vector[remaining] = 1
+        for stage, sources in reversed(removed):
+            vector[stage] = sources @ vector
+            vector /= vector.sum()
+    if not np.isfinite(vector).all():
+        raise UndefinedError("the stages differ in abundance by more than a computer can hold")
+    return vector
+
+
+def _nearly_tied(radius: float) -> UndefinedError:
+    return UndefinedError(
+        f"the long-run stage mix cannot be told: the growth rate {radius:.4g} is a repeated "
+        "eigenvalue to within rounding, shared by parts of the life cycle that are barely linked"
+    )
 
 
 class Spectrum:
@@ -81,15 +135,20 @@ class Spectrum:
         return [np.linalg.eigvals(block) for block in self.blocks]
 
     @cached_property
+    def rates(self) -> list[float]:
+        """Each group's own growth rate."""
+        return list(map(_growth_rate, self.blocks, self._eigenvalues))
+
+    @cached_property
     def radius(self) -> float:
         """The dominant eigenvalue."""
-        return max(float(values.real.max()) for values in self._eigenvalues)
+        return max(self.rates)
 
     @cached_property
     def fastest(self) -> list[NDArray[np.intp]]:
         """The groups whose own growth rate is the dominant eigenvalue."""
-        pairs = zip(self.groups, self._eigenvalues, strict=True)
-        return [g for g, values in pairs if values.real.max() >= self.radius * (1 - SAME_RATE)]
+        pairs = zip(self.groups, self.rates, strict=True)
+        return [group for group, rate in pairs if rate >= self.radius * (1 - SAME_RATE)]
 
     @property
     def damping_ratio(self) -> float:
@@ -100,12 +159,19 @@ class Spectrum:
             return math.inf
         return 1.0 if moduli[-2] >= self.radius * (1 - SAME_RATE) else self.radius / moduli[-2]
 
+    @property
+    def gap(self) -> float:
+        """The share by which the slowest transient that does fade shrinks each step."""
+        lasting = sum(life_cycle_of(self.matrix[np.ix_(g, g)]).period for g in self.fastest)
+        fading = np.sort(np.abs(np.concatenate(self._eigenvalues)))[:-lasting]
+        return max(1 - float(fading.max(initial=0)) / self.radius, SAME_RATE)
+
     def require_growth(self, quantity: str) -> None:
         """Refuse `quantity` if the growth rate is 0."""
         if self.radius == 0:
             raise UndefinedError(
-                f"{quantity} is undefined: the life cycle has no loop, so the growth rate is 0 "
-                "and any population is gone within a few steps"
+                f"{quantity} is undefined: the population dies out within a few steps, as the "
+                "life cycle has no loop and the growth rate is 0"
             )
 
     def require_simple(self, quantity: str) -> None:
@@ -123,24 +189,32 @@ class Spectrum:
 
     def right_vector(self) -> Array:
         """The dominant right eigenvector, summing to 1."""
-        return self._vector(self.matrix, self.paths)
+        self.require_growth("the stable stage distribution")
+        return self._only(self.stable_mixes())
 
     def left_vector(self) -> Array:
         """The dominant left eigenvector, summing to 1."""
-        return self._vector(self.matrix.T, self.paths.T)
+        self.require_growth("reproductive value")
+        return self._only(self._vectors(self.matrix.T, self.paths.T))
 
-    def _vector(self, matrix: Array, paths: Mask) -> Array:
-        # A fastest group that feeds another fastest group is outgrown by it.
-        firsts = [group[0] for group in self.fastest]
-        last = [group for group in self.fastest if paths[firsts, group[0]].sum() == 1]
-        if len(last) > 1:
+    def stable_mixes(self) -> list[Array]:
+        """A stage mix that a step leaves unchanged, for each part that can dominate the rest."""
+        return self._vectors(self.matrix, self.paths)
+
+    def _vectors(self, matrix: Array, paths: Mask) -> list[Array]:
+        firsts, vectors = [group[0] for group in self.fastest], []
+        for first in firsts:
+            fed = paths[:, first]
+            if fed[firsts].sum() == 1:  # a fastest group that feeds another is outgrown by it
+                vector = np.zeros(len(matrix))
+                vector[fed] = _eigenvector(matrix[np.ix_(fed, fed)], self.radius)
+                vectors.append(vector)
+        return vectors
+
+    def _only(self, vectors: list[Array]) -> Array:
+        if len(vectors) > 1:
             raise UndefinedError(
                 f"there is no single stable stage distribution: {self._tie()}, so the long-run "
                 "mix depends on the starting population"
             )
-        vector = np.zeros(len(matrix))
-        vector[last[0]] = _perron_vector(matrix[np.ix_(last[0], last[0])])
-        fed = np.setdiff1d(np.flatnonzero(paths[:, last[0][0]]), last[0])
-        shortfall = self.radius * np.eye(len(fed)) - matrix[np.ix_(fed, fed)]
-        vector[fed] = np.abs(np.linalg.solve(shortfall, matrix[fed] @ vector))
-        return np.asarray(vector / vector.sum())
+        return vectors[0]

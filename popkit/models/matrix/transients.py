@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from popkit.models.checks import Array, UndefinedError, require_between, set_fields
+from popkit.models.matrix.extremes import extreme_totals
+from popkit.models.matrix.life_history import table_of_numbers
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
 from popkit.models.matrix.stages import StageValues
-from popkit.models.results import Result, Table, value_or_reason
+from popkit.models.results import Result, Table
 
-_MAX_STEPS = 10**7
+_MAX_STEPS = 100_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,7 +74,7 @@ class Transients(Result):
 
     @property
     def max_amplification(self) -> float:
-        """The highest total at any step from 0 on, the limit included; 1 if it never rises."""
+        """The highest total at any step from 0 on, or its limit, which may be infinite."""
         return self._extremes[1]
 
     @property
@@ -103,33 +105,19 @@ class Transients(Result):
 
     @cached_property
     def _extremes(self) -> tuple[float, float]:
-        spectrum, leap = self.model._spectrum, self._scaled
-        spectrum.require_simple("maximum amplification or attenuation")
-        if self.accuracy is not None:
-            return self._extremes_until_converged(self.accuracy)
-        # The totals settle on a cycle whose length is the period; take it in blocks of steps.
-        rows = np.ones((1, len(leap)))
-        length = spectrum.period * max(1, 4096 // spectrum.period)
-        if length > _MAX_STEPS // 100:
-            raise UndefinedError(f"the life cycle repeats only every {length:,} steps")
-        while len(rows) < length:
-            rows, leap = np.vstack([rows, rows @ leap]), leap @ leap
-        rows, leap = rows[:length], np.linalg.matrix_power(self._scaled, length)
-        low = high = 1.0
-        for _ in range(_MAX_STEPS // length):
-            totals, later = rows @ self._starts, rows @ leap
-            low, high = min(low, totals.min()), max(high, totals.max())
-            if np.allclose(later, rows, rtol=1e-10, atol=1e-300):
-                return float(low), float(high)
-            rows = later
-        raise UndefinedError(f"the transient is still changing after {_MAX_STEPS:,} steps")
+        spectrum = self.model._spectrum
+        spectrum.require_growth("every transient index")
+        if self.accuracy is None:
+            return extreme_totals(spectrum, self._starts)
+        spectrum.require_simple("popdemo's maximum amplification or attenuation")
+        return self._extremes_until_converged(self.accuracy)
 
     def _extremes_until_converged(self, accuracy: float) -> tuple[float, float]:
         scaled, starts = self._scaled, self._starts
         window, row = 10 * len(scaled), np.ones(len(scaled))
         totals, calm = [row @ starts], np.zeros(starts.shape[1])
         converged = np.zeros(starts.shape[1], dtype=bool)
-        for step in range(1, _MAX_STEPS // 100):
+        for step in range(1, _MAX_STEPS):
             row = row @ scaled
             totals.append(row @ starts)
             steady = np.abs(totals[-1] - totals[-2]) < accuracy * totals[-2]
@@ -141,8 +129,16 @@ class Transients(Result):
         raise UndefinedError("growth does not converge on λ from every start; leave out accuracy")
 
     def _table(self) -> Table:
-        names = ["reactivity", "first_step_attenuation", "max_amplification", "max_attenuation"]
-        bounds = self.initial is None
-        names += ["inertia_bounds"] if bounds else ["inertia", "keyfitz_delta"]
-        values = {name.replace("_", " "): value_or_reason(getattr, self, name) for name in names}
-        return Table.of_values("Transient bounds" if bounds else "Transient indices", values)
+        indices = {
+            "reactivity": lambda: self.reactivity,
+            "first step attenuation": lambda: self.first_step_attenuation,
+            "max amplification": lambda: self.max_amplification,
+            "max attenuation": lambda: self.max_attenuation,
+        }
+        if self.initial is None:
+            indices["lowest inertia"] = lambda: self.inertia_bounds[0]
+            indices["highest inertia"] = lambda: self.inertia_bounds[1]
+            return table_of_numbers("Transient bounds", indices)
+        indices["inertia"] = lambda: self.inertia
+        indices["keyfitz delta"] = lambda: self.keyfitz_delta
+        return table_of_numbers("Transient indices", indices)

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -19,7 +20,15 @@ def test_life_history_equals_the_life_table():
         2 * 1.0 / growth**2 + 3 * 0.6 / growth**3
     )
     assert pk.generation_time(pk.MatrixModel.leslie([0.5, 0.4], [0, 1, 2.5])) == pytest.approx(2.5)
-    assert "split" in dict(pk.summary(WHALE.matrix).rows)["net reproductive rate R0"]
+
+
+def test_a_summary_holds_numbers_with_the_reasons_apart():
+    table = pk.summary(pk.MatrixModel([[0, 0.8], [0.4, 0.8]]))
+    assert table["value"].dtype == table.to_frame()["value"].dtype == float
+    assert table["value"][0] == pytest.approx(0.4 + math.sqrt(0.48))
+    assert np.isnan(table["value"]).tolist() == ["split" in why for why in table["reason"]]
+    assert np.isnan(table["value"]).sum() == 4
+    assert list(pk.summary(LESLIE).header) == ["quantity", "value"]
 
 
 def test_clonal_births_count_wherever_sexual_ones_do():

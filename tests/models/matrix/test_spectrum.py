@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -75,3 +76,37 @@ def test_the_period_is_the_common_divisor_of_the_breeding_ages(ages, period):
 
 def test_separate_cycles_come_into_phase_at_their_common_multiple():
     assert Spectrum(np.eye(5)[[1, 0, 3, 4, 2]]).period == 6
+
+
+@pytest.mark.parametrize("matrix", [[[0, 0, 0], [0.5, 0, 0], [0, 0.4, 0]], np.zeros((2, 2)), [[0]]])
+@pytest.mark.parametrize("quantity", ["stable_stage", "reproductive_value", "sensitivity"])
+def test_a_population_that_dies_out_has_no_long_run(matrix, quantity):
+    with pytest.raises(pk.UndefinedError, match="dies out"):
+        getattr(pk.MatrixModel(matrix), quantity)
+
+
+def test_a_stage_that_is_barely_reached_keeps_its_reproductive_value():
+    matrix = [[0.15, 0, 0, 3553], [0.0009, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1e-20, 1]]
+    v = pk.MatrixModel(matrix).reproductive_value
+    assert v[1] / v[0] == pytest.approx((1 - 0.15) / 0.0009)  # the first column of vA = λv
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_entry_is_accurate_when_links_are_weak_and_stages_tie(seed):
+    rng = np.random.default_rng(seed)
+    size = rng.integers(2, 6)
+    links = rng.uniform(0.1, 9, size) * 10.0 ** -rng.choice([0, 0, 3, 8, 20], size)
+    matrix = np.diag(rng.choice([0, 0.15, 0.5, 1], size)) + np.roll(np.diag(links), 1, axis=0)
+    with mpmath.workdps(120):
+        values, left, right = mpmath.eig(mpmath.matrix(matrix.tolist()), left=True)
+        second, top = sorted(range(size), key=lambda i: mpmath.re(values[i]))[-2:]
+        w, v = (np.array([float(abs(x)) for x in each]) for each in (right[:, top], left[top, :]))
+        growth, gap = float(abs(values[top])), float(abs(values[second] / values[top] - 1))
+    model = pk.MatrixModel(matrix)
+    assert model.growth_rate == pytest.approx(growth, rel=1e-10)
+    if gap < 1e-12:
+        with pytest.raises(pk.UndefinedError, match="within rounding"):
+            _ = model.stable_stage
+    elif gap > 1e-11:
+        assert_allclose(model.stable_stage, w / w.sum(), rtol=1e-8 + 1e-13 / gap)
+        assert_allclose(model.reproductive_value, v * w.sum() / (v @ w), rtol=1e-8 + 1e-13 / gap)

@@ -1,10 +1,14 @@
+import math
+
 import numpy as np
 import pytest
+from hypothesis import assume, given, settings
 from numpy.testing import assert_allclose
 
 import popkit as pk
 from popkit.papers.recovery import WHALE
 from popkit.papers.thresholds import SALMON
+from tests.oracles import awkward_matrices
 
 
 @pytest.mark.parametrize("model", [WHALE, SALMON, pk.MatrixModel.leslie([0.1, 0.5], [0, 0, 30])])
@@ -40,3 +44,50 @@ def test_accuracy_stops_once_growth_is_steady():
     assert pk.Transients(model, [1, 0]).max_amplification == pytest.approx(2)
     with pytest.raises(pk.InputError, match="accuracy"):
         pk.Transients(model, accuracy=5)
+
+
+@pytest.mark.parametrize("leak", [1e-3, 1e-6, 1e-9])
+def test_a_slow_rise_reaches_its_limit(leak):
+    indices = pk.Transients([[1 - leak, 0], [0.002, 1]])
+    assert indices.max_amplification == pytest.approx(0.002 / leak, rel=1e-6)
+
+
+@pytest.mark.parametrize("leak", [2.0**-10, 2.0**-20, 2.0**-30])
+def test_a_late_peak_is_found_between_the_samples(leak):
+    # From the first stage the total is rᵗ + t rᵗ⁻¹, which peaks at t = 1 / leak - 1.
+    r, t = 1 - leak, 1 / leak - 1
+    indices = pk.Transients([[r, 0, 0], [1, r, 0], [0, 0, 1]], [1, 0, 0])
+    assert indices.max_amplification == pytest.approx(r**t + t * r ** (t - 1), rel=1e-7)
+    assert indices.max_attenuation == 0
+
+
+def test_parts_that_share_the_growth_rate():
+    apart = pk.Transients([[0.5, 0, 0], [1, 1, 0], [0.5, 0, 1]])
+    assert (apart.max_attenuation, apart.max_amplification) == (1, pytest.approx(3))
+    chained = [[1, 0], [0.1, 1]]
+    assert pk.Transients(chained).max_amplification == math.inf
+    assert pk.Transients(chained, [0, 1]).max_amplification == 1
+
+
+@settings(max_examples=60)
+@given(awkward_matrices())
+def test_the_extremes_equal_a_plain_loop(case):
+    model, start = pk.MatrixModel(case[0]), case[1]
+    assume(model.growth_rate > 0)
+    states = pk.MatrixModel(model.matrix / model.growth_rate).project(start / start.sum(), 3000)
+    totals, indices = states.sum(axis=1), pk.Transients(model, start)
+    assert indices.max_attenuation == pytest.approx(totals.min(), abs=1e-6)
+    if indices.max_amplification == math.inf:
+        assert totals[-1] > 1.5 * totals[1500]
+    else:
+        assert indices.max_amplification == pytest.approx(totals.max())
+
+
+def test_the_table_holds_numbers_with_the_reasons_apart():
+    assert pk.Transients(WHALE).to_frame()["value"].tolist()[-2:] == [
+        WHALE.reproductive_value.min(),
+        WHALE.reproductive_value.max(),
+    ]
+    tied = pk.Transients(np.eye(2), [1, 1]).to_frame()
+    assert tied["value"].isna().tolist() == ["repeated" in why for why in tied["reason"]]
+    assert tied["value"].tolist()[:4] == [1, 1, 1, 1]
