@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from popkit import InputError, __version__
-from popkit.course.workbook import copy_workbook, open_lab
+from popkit.course.editions.record import read_record
+from popkit.course.workbook import copy_workbook, open_lab, prepare_working_copy
 
 _DEFAULT_FOLDER = "popkit-workbook"
 
@@ -21,7 +22,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     lab = commands.add_parser(
         "lab",
-        help="copy the workbook to a folder and open JupyterLab there",
+        help="open JupyterLab on your copy of the workbook, making or updating it first",
         epilog="Options after DIR go to JupyterLab, such as --port 9000.",
     )
     lab.add_argument("folder", metavar="DIR", nargs="?", default=_DEFAULT_FOLDER)
@@ -38,6 +39,8 @@ def _copy(folder: Path, solutions: bool) -> int:
     print(f"Copied {len(written)} files to {folder.resolve()}")
     for path in kept:
         print(f"Kept your {path.name}, which differs from this edition")
+    if solutions and not read_record(folder).solutions:
+        print("This folder holds the student edition, so no solutions were added")
     if not solutions and any(path.suffix == ".ipynb" for path in kept):
         raise InputError("the notebooks that were kept may hold solutions; copy to an empty folder")
     return 0
@@ -65,7 +68,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         folder = Path(options.folder).expanduser()
         if options.command == "copy":
             return _copy(folder, not options.no_solutions)
-        return _copy(folder, solutions=True) or open_lab(folder, for_jupyter)
+        print(*prepare_working_copy(folder), sep="\n")
+        return open_lab(folder, for_jupyter)
     except (InputError, OSError) as error:
         print(f"popkit: {error}", file=sys.stderr)
         return 1

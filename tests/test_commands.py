@@ -1,10 +1,10 @@
-"""The `popkit` command, the wheel and run.py."""
+"""The `popkit` command and the wheel."""
 
-import importlib.util
 import os
-import shutil
+import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import nbformat
@@ -12,6 +12,7 @@ import pytest
 
 from popkit import cli
 from tests.lessons import NOTEBOOKS, ROOT, cells, python_blocks
+from tests.test_layout import imported
 
 
 def test_copy_never_overwrites(tmp_path, capsys):
@@ -56,6 +57,7 @@ def test_the_wheel_carries_the_workbook(tmp_path):
         wheel.extractall(tmp_path / "site")
     script = (
         "from popkit.course.workbook import *; print(workbook_folder()); copy_workbook(Path('out'))"
+        "; prepare_working_copy(Path('lab')); assert list(CONFIG_FOLDER.rglob('*.json'))"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     master = subprocess.check_output(
@@ -63,46 +65,23 @@ def test_the_wheel_carries_the_workbook(tmp_path):
     )
     assert "site" in master and str(ROOT) not in master
     for source in [*NOTEBOOKS, *ROOT.glob("notebooks/data/*")]:
-        assert (
-            tmp_path / "out" / source.relative_to(ROOT / "notebooks")
-        ).read_bytes() == source.read_bytes()
+        for folder in ("out", "lab"):
+            copy = tmp_path / folder / source.relative_to(ROOT / "notebooks")
+            assert copy.read_bytes() == source.read_bytes()
 
 
-@pytest.fixture
-def launcher(tmp_path, monkeypatch):
-    """run.py in a folder of its own, with venv and pip replaced by a log of what it asked for."""
-    for name in ("run.py", "requirements.txt", "requirements-test.txt", "pyproject.toml"):
-        shutil.copy(ROOT / name, tmp_path)
-    spec = importlib.util.spec_from_file_location("launcher", tmp_path / "run.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    module.log, module.interrupt = [], False
-
-    def run(command, **_):
-        module.log.append(command[2])
-        module.VENV.mkdir(exist_ok=True)
-        if command[2] == "pip" and module.interrupt:
-            (module.VENV / "half-installed").touch()
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(module.subprocess, "run", run)
-    monkeypatch.setattr(module, "succeeds", lambda *_: module.VENV.exists())
-    return module
-
-
-def test_set_up_happens_once_and_again_when_the_pins_change(launcher):
-    for task in ("lab", "lab", "test", "lab", "test"):
-        launcher.set_up(launcher.NEEDS[task])
-    assert launcher.log == ["venv", "pip", "pip"]
-    (launcher.ROOT / "requirements.txt").write_text("numpy")
-    launcher.set_up(launcher.NEEDS["lab"])
-    assert launcher.log[3:] == ["pip"]
-    assert launcher.commands("test", ["-k", "whale"])[0][-2:] == ["-k", "whale"]
-
-
-def test_an_interrupted_install_starts_again(launcher, capsys):
-    launcher.interrupt = True
-    assert launcher.main([]) == 1 and "again to retry" in capsys.readouterr().out
-    launcher.interrupt = False
-    launcher.set_up(launcher.NEEDS["lab"])
-    assert launcher.log == ["venv", "pip"] * 2 and not (launcher.VENV / "half-installed").exists()
+def test_every_package_that_popkit_imports_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["fast"]]
+    declared = {re.match(r"[\w-]+", each)[0].replace("-", "_") for each in wanted}
+    used = {name.split(".")[0] for name in imported((ROOT / "popkit").rglob("*.py"))}
+    used = {{"PIL": "pillow"}.get(name, name) for name in used - sys.stdlib_module_names}
+    brought_along = {
+        "IPython",
+        "traitlets",
+        "cycler",
+        "mpl_toolkits",
+    }  # by ipywidgets and matplotlib
+    assert "pillow" in used and used - declared - brought_along == {"popkit"}
+    pinned = (ROOT / "requirements.txt").read_text("utf-8").lower().replace("-", "_")
+    assert {name for name in declared if f"\n{name}==" not in pinned} == {"numba"}

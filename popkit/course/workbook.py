@@ -1,47 +1,41 @@
 """Copy the notebooks out to a folder of the user's, and open JupyterLab there."""
 
-import json
 import os
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from popkit.course.editions.carry_over import is_new, published, start_copy
+from popkit.course.editions.files import (
+    digest,
+    is_damaged,
+    without_solutions,
+    workbook_files,
+    workbook_folder,
+)
+from popkit.course.editions.record import RECORD, read_record
+from popkit.course.editions.updates import update
+from popkit.course.lab import CONFIG_FOLDER
 from popkit.models.checks import InputError
 from popkit.saving import write_file
 
 FIRST_NOTEBOOK = "00_start_here.ipynb"
-#: By default JupyterLab drops a widget's upload over 10 MB without a word, so no reader sees it.
-_BIG_UPLOADS = "--ServerApp.tornado_settings={'websocket_max_message_size': 1000000000}"
 
 
-def workbook_folder() -> Path:
-    """The master notebooks: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parent.parent
-    return (
-        package / "notebooks" if (package / "notebooks").is_dir() else package.parent / "notebooks"
-    )
-
-
-def without_solutions(notebook: bytes) -> bytes:
-    """The notebook less every cell tagged "solution"."""
-    content = json.loads(notebook)
-    content["cells"] = [
-        c for c in content["cells"] if "solution" not in c["metadata"].get("tags", [])
-    ]
-    return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
-
-
-def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
-    """Copy each file that `folder` lacks. Returns those written, and those kept that differ."""
-    if folder.exists() and not folder.is_dir():
+def require_folder(folder: Path) -> None:
+    """Refuse a path that is there already, and is no folder."""
+    if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder to copy the workbook into")
-    master, written, kept = workbook_folder(), [], []
-    for source in sorted([*master.glob("[!.]*.ipynb"), *master.glob("data/[!.]*.*")]):
-        target, content = folder / source.relative_to(master), source.read_bytes()
-        if source.suffix == ".ipynb" and not solutions:
-            content = without_solutions(content)
+
+
+def copy_files(folder: Path, files: Mapping[str, bytes]) -> tuple[list[Path], list[Path]]:
+    """Write each file that `folder` lacks. Returns those written, and those kept that differ."""
+    require_folder(folder)
+    written, kept = [], []
+    for name, content in files.items():
+        target = folder / name
         if not os.path.lexists(target):
             written.append(write_file(target, content, overwrite=False))
         elif not target.is_file() or target.read_bytes() != content:
@@ -49,10 +43,55 @@ def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], lis
     return written, kept
 
 
+def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
+    """Copy the workbook as `copy_files` does. A student edition stays one, whatever is asked."""
+    master, record = workbook_folder(), read_record(folder)
+    masters = workbook_files(master)
+    record.solutions = solutions and record.solutions
+    for name in masters:
+        if not record.solutions and is_damaged(name, masters[name]):
+            raise InputError(f"{master / name} is not a readable notebook; mend it or remove it")
+    files = {
+        name: content if record.solutions else without_solutions(content)
+        for name, content in masters.items()
+    }
+    written, kept = copy_files(folder, files)
+    if not (folder / RECORD).exists() and not _is_master(folder):
+        originals = published(master, masters)
+        for name, content in masters.items():
+            if folder / name not in kept:
+                record.latest[name] = digest(content)
+            if folder / name not in kept and originals.get(name) == content:
+                record.add(name, files[name])
+        record.save(folder)
+    return written, kept
+
+
+def prepare_working_copy(folder: Path) -> list[str]:
+    """Start a working copy or update it, and return the lines to tell its user."""
+    require_folder(folder)
+    master = workbook_folder()
+    if _is_master(folder):
+        return ["These are the master notebooks: what you save here changes the workbook itself."]
+    lines = [f"Your copy of the workbook is in {folder.resolve()}"]
+    if is_new(folder):
+        return lines + start_copy(master, folder)
+    record = read_record(folder)
+    lines += update(folder, workbook_files(master), record)
+    record.save(folder)
+    return lines
+
+
+def _is_master(folder: Path) -> bool:
+    return folder.exists() and folder.samefile(workbook_folder())
+
+
 def open_lab(folder: Path, arguments: Sequence[str] = ()) -> int:
     """Run JupyterLab in `folder` until the user stops it, and return its exit status."""
     start = f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}"
-    command = [sys.executable, "-m", "jupyterlab", start, _BIG_UPLOADS, *arguments]
+    command = [sys.executable, "-m", "jupyterlab", start, *arguments]
+    theirs = os.environ.get("JUPYTER_CONFIG_PATH")
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, [str(CONFIG_FOLDER), theirs]))
     if os.name == "posix":  # become JupyterLab, so that Ctrl-C and kill reach it directly
         sys.stdout.flush()
         os.chdir(folder)

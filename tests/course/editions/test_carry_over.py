@@ -1,0 +1,86 @@
+"""The first start, for a student who has already worked in the master notebooks."""
+
+import shutil
+
+import pytest
+
+
+@pytest.fixture
+def clone(course):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    course.git("init", "-b", "main")
+    course.commit()
+    return course
+
+
+def test_an_answer_leaves_git_clean(clone):
+    assert clone.lab() == []
+    clone.answer(clone.mine / "a.ipynb")
+    assert clone.git("status", "--porcelain") == ""
+
+
+def test_work_is_carried_over_and_outlives_restoring_the_masters(clone):
+    mine = clone.answer(clone.master / "a.ipynb")
+    (clone.master / "uploads").mkdir()
+    for name in ("uploads/frogs.csv", "notes.txt", "data/counts.csv"):
+        (clone.master / name).write_text("mine")
+    lines = clone.lab()
+    assert lines[:2] == ["Carried over your a.ipynb.", "Carried over your data/counts.csv."]
+    assert "git restore notebooks" in lines[-1] and clone.lab() == []
+    clone.run(clone.master / "a.ipynb")
+    assert clone.lab() == []
+    clone.git("restore", "notebooks")
+    assert clone.lab() == [] and clone.notebooks() == ["a", "b"]
+    clone.publish("two")
+    clone.lab()
+    assert (clone.mine / "a.ipynb").read_bytes() == mine and "two" in clone.text("a_new.ipynb")
+    assert {clone.text(n) for n in ("uploads/frogs.csv", "notes.txt", "data/counts.csv")} == {
+        "mine"
+    }
+
+
+def test_work_on_an_older_version_gets_the_new_one_beside_it(clone):
+    mine = clone.answer(clone.master / "a.ipynb")
+    clone.publish("two")
+    clone.commit()
+    (clone.master / "a.ipynb").write_bytes(mine)
+    clone.lab()
+    assert (clone.mine / "a.ipynb").read_bytes() == mine and "two" in clone.text("a_new.ipynb")
+
+
+def test_work_that_was_committed_is_still_the_students(clone):
+    clone.git("checkout", "-b", "student", "--track", "main")
+    mine = clone.answer(clone.master / "a.ipynb")
+    clone.commit()
+    assert clone.lab() == ["Carried over your a.ipynb."]
+    clone.git("reset", "--hard", "main")
+    assert clone.lab() == [] and (clone.mine / "a.ipynb").read_bytes() == mine
+
+
+def test_work_that_was_stashed_is_found(clone):
+    mine = clone.answer(clone.master / "a.ipynb")
+    clone.run(clone.master / "b.ipynb")
+    clone.git("stash")
+    clone.publish("two")
+    clone.commit()
+    assert clone.lab() == ["Carried over your a.ipynb from `git stash`, as a_stashed.ipynb."]
+    assert (clone.mine / "a_stashed.ipynb").read_bytes() == mine and "two" in clone.text("a.ipynb")
+
+
+@pytest.mark.parametrize("first", ["lab", "copy"])
+def test_without_git_work_outlives_unpacking_a_new_download(course, first):
+    mine = course.answer(course.master / "a.ipynb")
+    course.command(first)
+    course.publish("two")
+    course.publish("two", "b.ipynb")
+    course.lab()
+    assert (course.mine / "a.ipynb").read_bytes() == mine and "two" in course.text("b.ipynb")
+
+
+def test_a_start_that_was_cut_short_is_made_again(course):
+    (course.mine / ".popkit-draft").mkdir(parents=True)
+    (course.mine / ".popkit-draft" / "a.ipynb").write_text("half")
+    (course.master / "notes.txt").write_text("mine")
+    course.lab()
+    assert "one" in course.text("a.ipynb") and course.text("notes.txt") == "mine"
