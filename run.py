@@ -1,36 +1,56 @@
 """Set up a virtual environment in .venv, then run something in it.
 
-python run.py [JupyterLab options]     open the workbook
-python run.py test [pytest options]    run every test, the notebooks included
-python run.py lint                     run ruff and mypy
-python run.py store [notebooks]        re-execute the notebooks and store them clean
-python run.py bench [names]            run the benchmarks beside their baselines
+python run.py [JupyterLab options]     open your own copy of the workbook, in my-work
+python run.py test [pytest options]    run the tests, the notebooks included
+
+For authors:
+python run.py edit [JupyterLab options]     open the master notebooks
+python run.py store [notebooks]             re-execute the notebooks and store them clean
+python run.py lint                          run ruff and mypy
+python run.py bench [names]                 run the benchmarks beside their baselines
+python run.py site DIR                      build the website in DIR
+python run.py test-extras [pytest options]  test the website and the nbgrader edition
 """
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-#: Exists only while an install is under way, so finding it means that one was cut short.
-UNFINISHED = ROOT / ".venv-unfinished"
 
 WORKBOOK, TESTS = "requirements.txt", "requirements-test.txt"
+SITE, GRADING = "requirements-site.txt", "requirements-grading.txt"
 BENCHMARKS = "tests/benchmarks/requirements.txt"
+#: For each file of pins, what to ask pip for where those pins do not install.
+RANGES = {
+    WORKBOOK: [],
+    TESTS: ["-e", ".[test,cluster]"],
+    SITE: ["-e", ".[site]"],
+    GRADING: ["-e", ".[grading]"],
+    BENCHMARKS: ["-r", BENCHMARKS],
+}
 NEEDS = {
     "lab": [WORKBOOK],
+    "edit": [WORKBOOK],
     "store": [WORKBOOK],
     "test": [WORKBOOK, TESTS],
     "lint": [WORKBOOK, TESTS],
     "bench": [WORKBOOK, TESTS, BENCHMARKS],
+    "site": [WORKBOOK, SITE],
+    "test-extras": [WORKBOOK, TESTS, SITE, GRADING],
 }
+
+
+class SetUpError(Exception):
+    """Set-up failed, for the reason given."""
 
 
 def fingerprint(requirements: str) -> str:
@@ -39,46 +59,185 @@ def fingerprint(requirements: str) -> str:
     return hashlib.sha256(os.fsencode(ROOT) + b"".join(map(Path.read_bytes, files))).hexdigest()
 
 
-def succeeds(*arguments: str) -> bool:
-    """Whether the environment's Python runs these arguments without error."""
+def run(*command: str | Path) -> subprocess.CompletedProcess[str]:
+    """Run a command here, and keep all that it prints in `stdout`."""
+    return subprocess.run(
+        command,
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        text=True,
+    )
+
+
+def link_or_copy(source: str, target: str) -> None:
+    """A hard link is instant, and safe here: pip replaces files, and never writes into them."""
     try:
-        return subprocess.run([PYTHON, *arguments], capture_output=True).returncode == 0
+        os.link(source, target)
     except OSError:
-        return False
+        shutil.copy2(source, target)
 
 
-def set_up(needs: list[str]) -> None:
-    """Install whatever is missing. Nothing is marked as installed until pip has finished."""
-    stamps = {VENV / f"installed-{fingerprint(name)}": name for name in needs}
-    if not UNFINISHED.exists() and all(map(Path.exists, stamps)) and succeeds("-c", ""):
-        return
-    print("Setting up. The first time takes a few minutes.", flush=True)
-    start_again = UNFINISHED.exists() or not succeeds("-m", "pip", "--version")
-    UNFINISHED.touch()
-    if start_again:
-        shutil.rmtree(VENV, ignore_errors=True)
-        subprocess.run([sys.executable, "-m", "venv", VENV], check=True)
-    pins = [word for name in needs for word in ("-r", name)]
-    subprocess.run([PYTHON, "-m", "pip", "install", "-q", *pins, "-e", "."], cwd=ROOT, check=True)
-    for old in VENV.glob("installed-*"):
-        old.unlink()
-    for stamp, name in stamps.items():
-        stamp.write_text(name)
-    UNFINISHED.unlink()
+@contextlib.contextmanager
+def only_one_at_a_time(lock: Path) -> Iterator[None]:
+    """Hold a lock that the system lets go of, however this process ends."""
+    with lock.open("a") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise SetUpError("Another `python run.py` is setting up: let it finish.") from None
+        except OSError:
+            pass  # some network drives have no locks
+        yield
+
+
+class Environment:
+    """A virtual environment that an install either completes or leaves as it was."""
+
+    def __init__(self, name: str) -> None:
+        self.folder = ROOT / name
+        self.python = self.folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+        #: Exists only during an install, so finding it means that one was cut short.
+        self.backup = ROOT / f"{name}-backup"
+        self.scratch = ROOT / f"{name}-scratch"
+        self.lock = ROOT / f"{name}-lock"
+        #: Release 0.1 left this after any failed install, whether or not it did harm.
+        self.suspect = ROOT / f"{name}-unfinished"
+
+    def runs(self, *arguments: str) -> bool:
+        """Whether the environment's Python runs these arguments without error."""
+        try:
+            return run(self.python, *arguments).returncode == 0
+        except OSError:
+            return False
+
+    def set_up(self, needs: list[str]) -> None:
+        """Install whatever is missing."""
+        stamps = [self.folder / f"installed-{fingerprint(name)}" for name in needs]
+        in_doubt = self.backup.exists() or self.suspect.exists()
+        if not in_doubt and all(map(Path.exists, stamps)) and self.runs("-c", ""):
+            return
+        with only_one_at_a_time(self.lock):
+            self.roll_back()
+            print("Setting up. The first time takes a few minutes.", flush=True)
+            self.back_up()
+            try:
+                if self.suspect.exists() or not self.runs("-m", "pip", "--version"):
+                    self.create()
+                self.install(needs)
+                self.stamp(stamps)
+                self.discard(self.backup)
+                self.suspect.unlink(missing_ok=True)
+            finally:
+                self.roll_back()
+
+    def back_up(self) -> None:
+        """Keep the environment as it is now, even if that is empty."""
+        self.folder.mkdir(exist_ok=True)
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        shutil.copytree(self.folder, self.scratch, symlinks=True, copy_function=link_or_copy)
+        self.scratch.rename(self.backup)
+
+    def roll_back(self) -> None:
+        """Undo an install that did not finish, if there was one."""
+        if self.backup.exists():
+            self.discard(self.folder)
+            self.backup.rename(self.folder)
+
+    def discard(self, folder: Path) -> None:
+        """Delete a folder, renaming it first so that half of it is never taken for the whole."""
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        if folder.exists():
+            folder.rename(self.scratch)
+            shutil.rmtree(self.scratch, ignore_errors=True)
+
+    def create(self) -> None:
+        """Make the environment anew, with nothing in it but pip."""
+        if run(sys.executable, "-c", "import venv, ensurepip").returncode:
+            package = f"python{sys.version_info[0]}.{sys.version_info[1]}-venv"
+            raise SetUpError(
+                "This Python cannot make virtual environments. On Debian or Ubuntu, run:\n\n"
+                f"    sudo apt install {package}\n\n"
+                "Elsewhere, install Python from python.org."
+            )
+        self.discard(self.folder)
+        made = run(sys.executable, "-m", "venv", self.folder)
+        if made.returncode:
+            raise SetUpError(made.stdout)
+
+    def install(self, needs: list[str]) -> None:
+        """Install the pinned versions if they all have wheels here, or else the ranges."""
+        pip = [str(self.python), "-m", "pip", "install", "-q", "--retries", "2", "-e", "."]
+        pins = [word for name in needs for word in ("-r", name)]
+        if run(*pip, "--only-binary", ":all:", *pins).returncode == 0:
+            return
+        print(
+            "The pinned versions did not install here. Trying the ranges in pyproject.toml.",
+            flush=True,
+        )
+        ranges = [word for name in needs for word in RANGES[name]]
+        # Asked for by name, or pip would keep or choose an ipywidgets 7, which is for Colab.
+        installed = run(*pip, "--prefer-binary", "ipywidgets>=8.1", *ranges)
+        if installed.returncode:
+            last_lines = "\n".join(installed.stdout.splitlines()[-12:])
+            raise SetUpError(f"Is this computer online? pip said:\n\n{last_lines}\n")
+        if TESTS in needs and run(*pip, "--only-binary", ":all:", "-e", ".[fast]").returncode:
+            print("numba does not install here, so its tests will be skipped.")
+        print("Installed versions within those ranges.", flush=True)
+
+    def stamp(self, stamps: list[Path]) -> None:
+        """Note what is now installed, and forget the pins that have since changed."""
+        current = {f"installed-{fingerprint(name)}" for name in RANGES if (ROOT / name).exists()}
+        for old in self.folder.glob("installed-*"):
+            if old.name not in current:
+                old.unlink()
+        for stamp in stamps:
+            stamp.touch()
 
 
 def commands(task: str, extra: list[str]) -> list[list[str]]:
     """The arguments to give Python for a task."""
+    pytest = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]
     return {
-        "lab": [["-m", "popkit", "lab", "notebooks", *extra]],
-        "test": [["-m", "pytest", "-n", "2", "--dist", "loadfile", *extra]],
+        "lab": [["-m", "popkit", "lab", "my-work", *extra]],
+        "edit": [["-m", "popkit", "lab", "notebooks", *extra]],
+        "test": [[*pytest, "-m", "not slow", *extra]],
+        "test-extras": [[*pytest, "-o", "testpaths=tests/extras", *extra]],
         "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
         "store": [["tools/store_notebooks.py", *extra]],
         "bench": [["-m", "tests.benchmarks", *extra]],
+        "site": [["-m", "tools.website", *(os.path.abspath(folder) for folder in extra)]],
     }[task]
 
 
+def ready(environment: Environment, task: str) -> bool:
+    """Set up for a task, and say whether it can go ahead."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that `kill` rolls back too
+    try:
+        environment.set_up(NEEDS[task])
+        return True
+    except KeyboardInterrupt:
+        print("\nSet-up was interrupted.")
+    except (SetUpError, OSError) as error:
+        print(f"\nSet-up did not finish. {error}")
+        opens = task in ("lab", "edit") and not environment.backup.exists()
+        if opens and environment.runs("-P", "-c", "import jupyterlab, popkit.views"):
+            print("Starting with what was installed before.", flush=True)
+            return True
+    print("Run the same command again to retry.")
+    return False
+
+
 def main(arguments: list[str]) -> int:
+    """Run the task that the arguments name, and return its exit status."""
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
@@ -89,17 +248,20 @@ def main(arguments: list[str]) -> int:
     if task not in NEEDS:
         print(f"There is no command {task!r}.\n\n{__doc__}")
         return 2
-    try:
-        set_up(NEEDS[task])
-    except (subprocess.CalledProcessError, OSError, KeyboardInterrupt) as error:
-        print(f"\nSet-up did not finish. {error}\nRun the same command again to retry.")
+    if task == "site" and (len(extra) != 1 or extra[0].startswith("-")):
+        print("Give one folder to build the website in: python run.py site DIR")
+        return 2
+    # Apart, because nbgrader adds its menus to any JupyterLab that is installed beside it.
+    environment = Environment(".venv-site" if SITE in NEEDS[task] else ".venv")
+    if not ready(environment, task):
         return 1
+    python = environment.python
+    *earlier, last = ([str(python), *command] for command in commands(task, extra))
     os.chdir(ROOT)
-    os.environ["PATH"] = f"{PYTHON.parent}{os.pathsep}{os.environ.get('PATH', '')}"
-    *earlier, last = ([str(PYTHON), *command] for command in commands(task, extra))
+    os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ.get('PATH', '')}"
     failed = [subprocess.call(command) for command in earlier]
     if os.name == "posix" and not any(failed):
-        os.execv(PYTHON, last)  # hand over, so that Ctrl-C and kill reach the real program
+        os.execv(python, last)  # hand over, so that Ctrl-C and kill reach the real program
     return subprocess.call(last) or int(any(failed))
 
 

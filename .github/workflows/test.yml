@@ -14,8 +14,9 @@ jobs:
       matrix:
         include:
           - { os: ubuntu-latest, python: "3.11" }
-          - { os: ubuntu-latest, python: "3.13" }
+          - { os: ubuntu-latest, python: "3.x" }  # the newest
           - { os: macos-latest, python: "3.12" }
+          - { os: macos-15-intel, python: "3.12" }  # the pins have no wheels here
           - { os: windows-latest, python: "3.12" }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
