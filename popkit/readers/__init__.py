@@ -1,9 +1,11 @@
 """People's files in, tables out.
 
-Read `source.py` first: it turns any file into rows of cells. `matrices.py`, `disturbances.py` and
-`yearly.py` each find one kind of table in those rows.
+Read `source.py` first: it turns any file into rows of cells. `disturbances.py`, `yearly.py` and
+`census.py` read records from those rows, by the steps in `steps/`. `matrices.py` reads the matrices
+that `layouts/` finds. Each result's `reading` says what was read, and what was left out.
 """
 
+from popkit.readers.census import read_census
 from popkit.readers.disturbances import DisturbanceRecord, read_disturbances
 from popkit.readers.matrices import read_matrices, read_matrix
 from popkit.readers.yearly import PresenceRecord, SeasonalCounts, read_counts, read_presence
@@ -12,6 +14,7 @@ __all__ = [
     "DisturbanceRecord",
     "PresenceRecord",
     "SeasonalCounts",
+    "read_census",
     "read_counts",
     "read_disturbances",
     "read_matrices",

@@ -1,47 +1,47 @@
 """Read a river gauge record, or any list of dated disturbances."""
 
 import datetime
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from popkit.models.checks import Array, InputError, require_between, require_choice
-from popkit.models.results import Result, Table
-from popkit.readers.cells import DateReader, is_date
-from popkit.readers.columns import Records
+from popkit.models.charts import Lines
+from popkit.models.checks import Array, InputError, require_between, require_choice, set_fields
+from popkit.models.results import Plottable, Table
 from popkit.readers.source import Source
-
-_CUBIC_METRES = {"cfs": 0.3048**3, "cms": 1.0, "none": 1.0}
-_UNIT_WORDS = {
-    "cfs": r"(?<![a-z])(cfs|cusecs?|(ft|feet)\W?[3³]|cubic.f(ee|oo)t|cu\.? ?ft)|00060|peak.va",
-    "cms": r"(?<![a-z])(cms|cumecs?|m\W?[3³]|cubic.met(re|er))",
-}
-_OTHER_RATE = (
-    r"(/|per ?)(d|day|h|hr|hour|min|minute|yr|year)\b|(?<![a-z])(l/s|ml/d|mgd|gpm|kcfs)\b"
-    r"|hundred|thousand|million|(?<!\d)1[,. ]?000(?![\d]|_\d)|10(\^|\*\*|³)|\blog"
+from popkit.readers.steps.headers import Key
+from popkit.readers.steps.magnitudes import (
+    given_unit,
+    keep_one_record,
+    magnitude_column,
+    read_magnitudes,
 )
-_DATE = r"(\w+ )?(date|datetime|timestamp|dt)( .*)?|time|days?|year"
-_MAGNITUDE = (
-    r"(?!.*\b(cd|code|flag|date|dt|tm|quality)\b)"
-    r".*\b(magnitude|flow|streamflow|discharge|q|cfs|cms|peak|00060)\b.*"
-)
-#: What USGS writes in place of a flow: ice, equipment failure, a seasonal gauge and so on.
-_GAUGE_GAPS = frozenset(
-    ["ice", "eqp", "ssn", "dis", "bkw", "mnt", "rat", "fld", "pr", "tst", "***"]
-)
+from popkit.readers.steps.records import Missing, Options, Records, Where
+from popkit.readers.steps.times import TIME, read_days
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DisturbanceRecord(Result):
-    """`magnitudes` (flows in m³/s) at `days` since `start`, in order of time.
+class DisturbanceRecord(Plottable):
+    """Flows or other disturbances, in order of time. `reading` says what was read.
 
     Attributes
     ----------
+    days : array
+        The time of each, in days since `start`.
+    magnitudes : array
+        The size of each; flows are in m³/s.
     start : datetime or None
         Midnight on the first date; None if the file counted days itself.
     is_series : bool
         Whether this is a running record of flow, and not a list of events.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> river = pk.read_disturbances("data/synthetic_river.csv")
+    >>> river.is_series, str(river.date_of(31))
+    (True, '2001-02-01')
     """
 
     days: Array
@@ -50,10 +50,20 @@ class DisturbanceRecord(Result):
     is_series: bool
 
     def events(self, threshold: float | None = None) -> Array:
-        """(day, magnitude) rows for `DisturbedLogistic.simulate`.
+        """The disturbances, as `DisturbedLogistic.simulate` takes them.
 
         A series gives one event for each unbroken spell at or above `threshold`, at its peak;
         a missing day breaks a spell. A list of events gives those at or above `threshold`.
+
+        Parameters
+        ----------
+        threshold : float, optional
+            The least magnitude that counts (m³/s for flows). A series needs it.
+
+        Returns
+        -------
+        array
+            One (day, magnitude) row for each event.
         """
         if threshold is None and self.is_series:
             raise InputError(
@@ -69,7 +79,17 @@ class DisturbanceRecord(Result):
         return np.column_stack([self.days[high], self.magnitudes[high]])
 
     def date_of(self, day: float) -> datetime.date:
-        """The calendar date of a day number."""
+        """The calendar date of a day number.
+
+        Parameters
+        ----------
+        day : float
+            Days since `start`.
+
+        Returns
+        -------
+        datetime.date
+        """
         if self.start is None:
             raise InputError("this record counts days and has no calendar dates")
         return (self.start + datetime.timedelta(require_between("day", day))).date()
@@ -81,115 +101,141 @@ class DisturbanceRecord(Result):
         columns |= {"day": self.days.tolist(), "magnitude": self.magnitudes.tolist()}
         return Table.of_columns("Flow series" if self.is_series else "Disturbance events", columns)
 
+    def _chart(self) -> Lines:
+        when = f"Days since {self.start.date()}" if self.start else "Day"
+        if not self.is_series:
+            points = {"event": (self.days, self.magnitudes)}
+            return Lines(self.days, {}, when, "Magnitude (m³/s for a flow)", points=points)
+        gaps = np.flatnonzero(np.diff(np.floor(self.days)) > 1) + 1  # the line breaks at these
+        days, flows = (
+            np.insert(self.days, gaps, self.days[gaps]),
+            np.insert(self.magnitudes, gaps, np.nan),
+        )
+        return Lines(days, {"record": flows}, when, "Magnitude (m³/s for a flow)")
+
 
 def read_disturbances(
     source: Source,
     unit: str | None = None,
     *,
     kind: str | None = None,
-    date: str | None = None,
-    magnitude: str | None = None,
+    date: str | Sequence[str] | None = None,
+    magnitude: str | float | None = None,
     day_first: bool | None = None,
     date_format: str | None = None,
+    time_zone: str | None = None,
+    sheet: str | None = None,
+    cells: str | None = None,
+    header: int | None = None,
+    where: Where = None,
+    missing: Missing = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
 ) -> DisturbanceRecord:
-    """Read dates and magnitudes from CSV, text, xlsx or a USGS RDB download.
+    """Read a river's flows, or a list of floods, fires or other events.
 
     Parameters
     ----------
-    unit : {"cfs", "cms", "none"}, optional
-        Cubic feet or metres a second, needed if the file does not say. Flows come back in m³/s.
-        "none" keeps magnitudes that are not flows as they are.
+    source : path, str, bytes, open file or DataFrame
+        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
+    unit : str, optional
+        The unit of flow, if the file does not say: "cfs", "cms", or any volume over a time, such
+        as "l/s" or "ML/day". "none" keeps magnitudes that are not flows as they are.
     kind : {"series", "events"}, optional
         By default a series, if more than four in five rows follow the last within a day.
-    date, magnitude : str, optional
-        Column names, if they cannot be recognised.
+    date : str or list of str, optional
+        The column of dates, years or day numbers; or the columns of year, month and day, or of
+        year and day of the year.
+    magnitude : str or float, optional
+        The column of magnitudes, or one size for every event.
+    day_first : bool, optional
+        Whether 03/04/2001 is in April, if no other date settles it.
+    date_format : str, optional
+        How the dates are written, in the codes of `datetime.strptime`.
+    time_zone : str, optional
+        Such as "Europe/London", for local times that go through a clock change unmarked.
+    sheet : str, optional
+        Which sheet of a workbook, or which file in a zip file.
+    cells : str, optional
+        The range to read, such as "B3:F40", "A:C" or "12:40".
+    header : int, optional
+        The number of the row with the column names; 0 if there is none. Any column can also be
+        named by its letter.
+    where : dict, optional
+        The rows to keep, such as `{"site": "north"}`; a list keeps several values.
+    missing : value or list, optional
+        What else marks a missing value, besides blanks, NA and codes that the file declares.
+    decimal : {".", ","}, optional
+        The decimal mark, if the numbers do not reveal it.
+    encoding : str, optional
+        A text file's code page, such as "cp1250".
+
+    Returns
+    -------
+    DisturbanceRecord
+        With flows in m³/s. Its `reading` says which rows, columns and unit were read.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> river = pk.read_disturbances("date,flow (l/s)\\n2020-01-01,500\\n2020-03-01,9000")
+    >>> river.events().tolist()
+    [[0.0, 0.5], [60.0, 9.0]]
     """
     if kind is not None:
         require_choice("kind", kind, ["series", "events"])
-    table = Records(source, _DATE, date, "date", encoding, sheet, decimal)
-    days, start = _days(table, date, day_first, date_format)
-    pattern = _MAGNITUDE if table.matches(_MAGNITUDE) else "value"
-    column = table.find(pattern, magnitude, "magnitude", spare=True)
-    for site in table.matches(
-        r"(site|station|monitoring location)( no| number| id| name)?|gauge|river|stream"
-    ):
-        if site != column and len(sites := {row[site] for row in table.rows} - {""}) > 1:
-            raise table.sheet.error(f"it mixes sites {sorted(sites)[:5]}; keep one in a file")
-    (sizes,) = table.numbers(column, gaps=_GAUGE_GAPS)
-    sizes = sizes * _CUBIC_METRES[_unit(table, column, unit)]
-    order = np.argsort(days, kind="stable")
-    waits = np.diff(days[order])
+    is_one_size = magnitude is not None and not isinstance(magnitude, str)
+    chosen_unit = given_unit("none" if is_one_size else unit)
+    first_name = date[0] if isinstance(date, list | tuple) and date else date
+    key = Key("date", None if date is None else str(first_name), TIME, may_run_across=False)
+    table = Records(source, Options(sheet, cells, header, where, missing, decimal, encoding), key)
+    keep_one_record(table, chosen_unit)
+    days, start = read_days(table, date, day_first, date_format, time_zone)
+    column = magnitude_column(table, magnitude, chosen_unit)
+    if column is None:
+        sizes = np.full(len(days), magnitude if is_one_size else 1, dtype=float)
+    else:
+        sizes = read_magnitudes(table, column, chosen_unit)
+    _refuse_joined_records(table, days)
+    waits = np.diff(np.sort(days))
     is_series = kind == "series" if kind else len(waits) > 1 and bool((waits <= 1).mean() > 0.8)
     if is_series and not waits.all():
-        twice = table.rows[order[waits.argmin() + 1]]
-        raise table.sheet.error("this time appears twice in a flow series; keep one row", twice)
-    unknown = np.isnan(sizes)
-    if unknown.all():
-        raise table.sheet.error(f"column {table.header[column]!r} has no values")
-    if unknown.any():
-        first = table.rows[unknown.argmax()].number
-        table.sheet.warn(
-            f"left out {unknown.sum()} row(s) with no magnitude; the first is row {first}"
-        )
-    order = order[~unknown[order]]
-    return DisturbanceRecord(days[order], sizes[order], start, is_series)
+        days, sizes = _without_repeats(table, days, sizes)
+    unknown, backwards = np.isnan(sizes), sizes < 0
+    table.leave_out(unknown, "with no magnitude", loudly=True)
+    table.leave_out(backwards[~unknown], "with a negative flow", loudly=True)
+    days, sizes = days[sizes >= 0], sizes[sizes >= 0]
+    table.note("It is a running series" if is_series else "Each row is one event")
+    order = np.argsort(days, kind="stable")
+    record = DisturbanceRecord(days[order], sizes[order], start, is_series)
+    set_fields(record, reading=table.reading())
+    return record
 
 
-def _days(
-    table: Records, named: str | None, day_first: bool | None, date_format: str | None
-) -> tuple[Array, datetime.datetime | None]:
-    whole_dates = table.matches(r"(\w+ )?(date|datetime|timestamp|dt)( .*)?")
-    parts = [table.matches(name) for name in ("year", "month", "day")]
-    if named is None and whole_dates:
-        table.time = whole_dates[0]
-    elif named is None and table.matches("days?"):
-        table.time = table.matches("days?")[0]
-    cells = list(table.cells(table.time))
-    if named is None and not whole_dates and all(parts):
-        spelled = ("-".join(row[found[0]] for found in parts) for row in table.rows)
-        cells = [(text, blame) for text, (_, blame) in zip(spelled, cells, strict=True)]
-    elif table.time in table.matches("days?") and not date_format and not is_date(cells[0][0]):
-        (days,) = table.numbers(table.time)
-        for index in np.flatnonzero(np.isnan(days)):
-            raise cells[index][1]("the day is missing")
-        return days, None
-    read = DateReader((cell for cell, _ in cells), day_first, date_format)
-    moments = [read(*each) for each in cells]
-    start = datetime.datetime.combine(min(moments), datetime.time())
-    return np.array([(moment - start) / datetime.timedelta(1) for moment in moments]), start
+def _refuse_joined_records(table: Records, days: Array) -> None:
+    """If time starts again just where a column changes, that column names the site."""
+    restarts = np.flatnonzero(np.diff(days) < 0)
+    if 0 < len(restarts) < len(days) / 2:
+        for column in table.spare():
+            if np.array_equal(np.flatnonzero(np.diff(table.codes(column))), restarts):
+                table.refuse_mixture(column, "records")
 
 
-def _stated_units(text: str) -> list[str]:
-    return [unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, text.lower())]
-
-
-def _unit(table: Records, column: int, given: str | None) -> str:
-    if given is not None:
-        given = {"m3/s": "cms", "m³/s": "cms", "ft3/s": "cfs"}.get(given, given)
-        require_choice("unit", given, list(_CUBIC_METRES))
-    if given == "none":
-        return given
-    heading = f"{table.header[column]} {table.units[column]}"
-    listed = {row[i] for i in table.matches("units?|unit of measure") for row in table.rows} - {""}
-    if unknown := sorted(each for each in listed if not _stated_units(each)):
-        raise table.sheet.error(f"some rows are in {unknown[0]!r}, which is neither cfs nor m³/s")
-    beside = " ".join(listed)
-    if re.search(_OTHER_RATE, f"{heading} {beside}".lower()):
-        raise table.sheet.error(f"{heading.strip()!r} is in neither cfs nor m³/s; convert it first")
-    stated = _stated_units(f"{heading} {beside}")
-    if len(stated) > 1:
-        raise table.sheet.error("the flows are in both cfs and m³/s; convert them to one unit")
-    if given and stated and [given] != stated:
-        raise table.sheet.error(f"unit={given!r}, but column {heading.strip()!r} says {stated[0]}")
-    titles = " ".join(table.preamble).lower()
-    if not (given or stated or re.search(_OTHER_RATE, titles)):
-        stated = _stated_units(titles)
-    if not given and len(stated) != 1:
-        raise table.sheet.error(
-            f"the unit of column {table.header[column]!r} is not stated; pass unit='cfs' for cubic "
-            "feet a second, unit='cms' for cubic metres a second, or unit='none' if it is no flow"
-        )
-    return given or stated[0]
+def _without_repeats(table: Records, days: Array, sizes: Array) -> tuple[Array, Array]:
+    """A series has one value at a time. A row that only repeats another can go."""
+    order = np.lexsort((sizes, days))
+    is_copy = np.full(len(days), False)
+    same_size = (np.diff(sizes[order]) == 0) | np.isnan(sizes[order][1:])
+    is_copy[order[1:]] = (np.diff(days[order]) == 0) & same_size
+    repeated = days[order][1:][np.diff(days[order]) == 0]
+    hours = repeated % 1 * 24
+    is_clock_change = (days % 1).any() and ((hours < 3) & (hours > 0.99)).all()
+    if is_clock_change:
+        advice = "if the clocks went back, name the zone, as in time_zone='America/Denver'"
+    else:
+        advice = "keep one, or if each row is an event of its own, pass kind='events'"
+        table.leave_out(is_copy, "that only repeat another", loudly=True)
+        days, sizes = days[~is_copy], sizes[~is_copy]
+    if error := table.repeat_error(days, "this time appears twice in a series: it", advice):
+        raise error
+    return days, sizes

@@ -1,21 +1,19 @@
 """Read projection matrices."""
 
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
-from popkit.models.checks import Array, InputError, require_choice
+from popkit.models.checks import Array, InputError, quote, set_fields
 from popkit.models.matrix.health import data_warnings
-from popkit.models.matrix.model import MAX_STAGES, MatrixModel
-from popkit.readers.blocks import blocks
-from popkit.readers.brackets import bracketed, flat_table
-from popkit.readers.cells import NumberReader, is_blank, is_missing
-from popkit.readers.grids import Entry, Grid, part_named
-from popkit.readers.lookalikes import refuse_lookalikes
-from popkit.readers.source import Source, read_sheets
+from popkit.models.matrix.model import MatrixModel
+from popkit.models.matrix.stages import MAX_STAGES
+from popkit.readers.layouts.grids import Entry, Grid, numbered
+from popkit.readers.layouts.printouts import straightened
+from popkit.readers.layouts.search import find_matrices
+from popkit.readers.source import Source, cropped, read_sheets
+from popkit.readers.steps.numbers import NumberReader, is_blank, is_missing
+from popkit.readers.steps.sheet import CellError, listed, warn
 
 
 def read_matrix(
@@ -24,35 +22,58 @@ def read_matrix(
     *,
     empty_as_zero: bool = False,
     transpose: bool = False,
+    sheet: str | None = None,
+    cells: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
 ) -> MatrixModel:
-    """Read one matrix from a path, pasted text, bytes or an open file.
+    """Read one projection matrix, from a table or from what R, Python or MATLAB prints.
 
     Parameters
     ----------
+    source : path, str, bytes, open file or DataFrame
+        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
     name : str, optional
         Which matrix, if there are several: a key of what `read_matrices` returns.
     empty_as_zero : bool
         Read an empty cell as 0. Otherwise it is refused, as it may be a value that was left out.
     transpose : bool
-        The file has "from" in its rows and "to" in its columns.
+        The file has "from" in its rows and "to" in its columns. A file that says so is turned
+        without being asked.
+    sheet : str, optional
+        Which sheet of a workbook, or which file in a zip file.
+    cells : str, optional
+        The range to read, such as "B3:F7", with or without the names of the stages.
     decimal : {".", ","}, optional
-        The decimal mark, needed only if the numbers do not reveal it.
-    encoding, sheet : str, optional
-        A text file's code page; a workbook's sheet.
+        The decimal mark, if the numbers do not reveal it.
+    encoding : str, optional
+        A text file's code page, such as "cp1250".
+
+    Returns
+    -------
+    MatrixModel
+        With its parts, if the file has U and F. Its `reading` says what was read and left out.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> bird = pk.read_matrix("young,adult\\n0,0.8\\n0.4,0.8")
+    >>> bird.stages, bird.matrix.tolist()
+    (('young', 'adult'), [[0.0, 0.8], [0.4, 0.8]])
     """
-    entries = _entries(source, encoding, sheet)
-    if name is None and len(entries) > 1:
-        raise InputError(
-            f"{next(iter(entries.values())).sheet.origin} holds {len(entries)} matrices, such as "
-            f"{list(entries)[:5]}; choose one with name=, or use read_matrices. If it should hold "
-            "one, that one is not square"
-        )
-    name = next(iter(entries)) if name is None else name
-    require_choice("name", name, list(entries))
-    return _Builder(empty_as_zero, transpose, decimal).model(entries[name])
+    entries = _entries(source, encoding, sheet, cells)
+    origin = next(iter(entries.values())).sheet.origin
+    if name is None:
+        names = _without_derived(entries)
+        if len(names) > 1:
+            raise InputError(
+                f"{origin} holds {len(names)} matrices: {listed(names, 12)}. Choose one, as in "
+                f"name={names[0]!r}, or use read_matrices"
+            )
+        name = names[0]
+    if not isinstance(name, str | int) or str(name) not in entries:
+        raise InputError(f"name must be one of {listed(entries, 20)}, not {quote(name)}")
+    return _Builder(empty_as_zero, transpose, decimal).model(entries[str(name)])
 
 
 def read_matrices(
@@ -61,54 +82,73 @@ def read_matrices(
     skip_bad: bool = False,
     empty_as_zero: bool = False,
     transpose: bool = False,
+    sheet: str | None = None,
+    cells: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
 ) -> dict[str, MatrixModel]:
-    """Read every matrix in a file, named by title, sheet, variable or species.
+    """Read every projection matrix in a file.
 
-    With `skip_bad`, one that cannot be used is left out with a warning. The other options are
-    those of `read_matrix`.
+    Parameters
+    ----------
+    source : path, str, bytes, open file or DataFrame
+        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
+    skip_bad : bool
+        Leave out a matrix that cannot be used, with a warning.
+    empty_as_zero : bool
+        Read an empty cell as 0. Otherwise it is refused, as it may be a value that was left out.
+    transpose : bool
+        The file has "from" in its rows and "to" in its columns. A file that says so is turned
+        without being asked.
+    sheet : str, optional
+        Which sheet of a workbook, or which file in a zip file.
+    cells : str, optional
+        The range to read, such as "B3:F7", with or without the names of the stages.
+    decimal : {".", ","}, optional
+        The decimal mark, if the numbers do not reveal it.
+    encoding : str, optional
+        A text file's code page, such as "cp1250".
+
+    Returns
+    -------
+    dict of MatrixModel
+        By title, sheet, variable or species.
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> list(pk.read_matrices("data/synthetic_orchid_years.csv"))
+    ['wet', 'ordinary', 'drought']
     """
     builder, models = _Builder(empty_as_zero, transpose, decimal), {}
-    entries = _entries(source, encoding, sheet)
-    for name, entry in entries.items():
+    entries = _entries(source, encoding, sheet, cells)
+    for name in _without_derived(entries):
         try:
-            models[name] = builder.model(entry)
+            models[name] = builder.model(entries[name])
         except InputError as error:
             if len(entries) == 1:
                 raise
             if not skip_bad:
                 raise InputError(f"{error} (in {name!r}; skip_bad=True reads the rest)") from None
-            entry.sheet.warn(f"left out {name!r}: {error}")
+            warn(entries[name].sheet.origin, f"left out {name!r}: {error}")
     return models
 
 
-def _numbered(names: Iterable[str], default: str) -> list[str]:
-    """Number the names that are empty or that repeat."""
-    listed = [name or default for name in names]
-    totals, seen = Counter(listed), Counter[str]()
-    for index, name in enumerate(listed):
-        while (name == default or totals[name] > 1) and listed[index] in totals:
-            seen[name] += 1
-            listed[index] = f"{name} {seen[name]}"
-    return listed
+def _entries(
+    source: Source, encoding: str | None, sheet: str | None, cells: str | None
+) -> dict[str, Entry]:
+    sheets = [straightened(each) for each in read_sheets(source, encoding, sheet)]
+    return find_matrices(cropped(sheets, cells))
 
 
-def _entries(source: Source, encoding: str | None, sheet: str | None) -> dict[str, Entry]:
-    sheets = read_sheets(source, encoding, sheet)
-    entries: list[Entry] = []
-    for each in sheets:
-        found = list(flat_table(each))
-        if not found:
-            refuse_lookalikes(each)
-        entries += found or list(bracketed(each)) or list(blocks(each))
-    if not entries:
-        raise sheets[0].error("found no matrix: expected a square block of numbers")
-    parts = {part_named(entry.name) or "": entry.parts.get("A") for entry in entries}
-    if len(parts) == len(entries) and {"U", "F"} <= set(parts) and "" not in parts:
-        entries = [replace(entries[0], name="", parts={k: cut for k, cut in parts.items() if cut})]
-    return dict(zip(_numbered((entry.name for entry in entries), "matrix"), entries, strict=True))
+def _without_derived(entries: dict[str, Entry]) -> list[str]:
+    """The names, less those of sensitivities and the like that follow a projection matrix."""
+    first = next(iter(entries.values()))
+    derived = {name for name, entry in entries.items() if entry.is_derived and not first.is_derived}
+    if derived:
+        message = f"left out {listed(sorted(derived))}, which by its title is no projection matrix"
+        warn(first.sheet.origin, message)
+    return [name for name in entries if name not in derived]
 
 
 @dataclass(frozen=True)
@@ -118,30 +158,45 @@ class _Builder:
     decimal: str | None
 
     def model(self, entry: Entry) -> MatrixModel:
+        notes = list(entry.notes)
         if "A" not in entry.parts:
-            model = self._from_parts(entry, None)
+            model = self._from_parts(entry, None, notes)
         else:
-            whole = entry.parts["A"]()
-            model = MatrixModel(self._numbers(entry, whole), self._stages(whole))
-            try:
-                model = self._from_parts(entry, model) if {"U", "F"} <= set(entry.parts) else model
-            except InputError as error:
-                entry.sheet.warn(f"kept the whole matrix but not its parts: {error}")
+            grid = entry.parts["A"]()
+            model = MatrixModel(self._oriented(entry, grid, notes), _stages(grid))
+            if {"U", "F"} <= set(entry.parts):
+                try:
+                    model = self._from_parts(entry, model, notes)
+                except InputError as error:
+                    notes.append("Left out its parts, which do not fit it")
+                    warn(entry.sheet.origin, f"kept the whole matrix but not its parts: {error}")
         for message in data_warnings(model):
             advice = "; if so, pass transpose=True" if "transposed" in message else ""
-            entry.sheet.warn(f"{entry.name and f'in {entry.name!r}, '}{message}{advice}")
+            warn(entry.sheet.origin, f"{entry.name and f'in {entry.name!r}, '}{message}{advice}")
+        what = "U, F and C of " if model.has_parts else ""
+        what += f"a matrix of {len(model.stages)} stages from {entry.place} of {entry.sheet.origin}"
+        set_fields(model, reading=". ".join([f"Read {what}", *dict.fromkeys(notes)]) + ".")
         return model
 
-    def _from_parts(self, entry: Entry, whole: MatrixModel | None) -> MatrixModel:
+    def _from_parts(self, entry: Entry, whole: MatrixModel | None, notes: list[str]) -> MatrixModel:
         if "F" not in entry.parts:
             raise entry.sheet.error("there is a matU but neither a matF nor a matA")
         grids = [entry.parts[part]() for part in "UFC" if part in entry.parts]
-        if len({tuple(grid.stages) for grid in grids if grid.stages}) > 1:
+        if len(grids) == 3 and all(is_missing(c) for row in grids[2].rows for c in row.cells):
+            grids.pop()
+            notes.append("matC is missing, and is taken as 0")
+            if not whole:  # otherwise the sum is checked below
+                warn(entry.sheet.origin, notes[-1])
+        if len({tuple(grid.stages or ()) for grid in grids if grid.has_real_names}) > 1:
             raise entry.sheet.error("U, F and C must have the same stages in the same order")
-        u, f, *c = (self._numbers(entry, grid) for grid in grids)
-        stages = whole.stages if whole else self._stages(grids[0])
-        model = MatrixModel.from_parts(u, f, c[0] if c else None, stages)
-        if whole and not np.allclose(model.matrix, whole.matrix, rtol=1e-9, atol=1e-12):
+        if len({len(grid.rows) for grid in grids} | ({len(whole.stages)} if whole else set())) > 1:
+            raise entry.sheet.error("the parts of the matrix differ in size")
+        u, f, *c = (self._oriented(entry, grid, notes) for grid in grids)
+        model = MatrixModel.from_parts(
+            u, f, c[0] if c else None, whole.stages if whole else _stages(grids[0])
+        )
+        # R prints seven digits, so printed parts add up no better than that.
+        if whole and not np.allclose(model.matrix, whole.matrix, rtol=1e-6, atol=1e-12):
             gap = np.abs(model.matrix - whole.matrix)
             row, column = np.unravel_index(gap.argmax(), gap.shape)
             raise InputError(
@@ -149,11 +204,16 @@ class _Builder:
             )
         return model
 
-    @staticmethod
-    def _stages(grid: Grid) -> list[str] | None:
-        return _numbered(grid.stages, "stage") if grid.stages else None
+    def _oriented(self, entry: Entry, grid: Grid, notes: list[str]) -> Array:
+        """The numbers of a grid, with "from" in the columns."""
+        matrix = self._numbers(entry, grid, notes)
+        if self.transpose or (grid.from_rows and _has_from_in_rows(entry, grid, matrix)):
+            notes.append("Its rows are 'from', so it was transposed")
+            return matrix.T
+        notes.append("Its columns are 'from', and its rows 'to'")
+        return matrix
 
-    def _numbers(self, entry: Entry, grid: Grid) -> Array:
+    def _numbers(self, entry: Entry, grid: Grid, notes: list[str]) -> Array:
         size = len(grid.rows)
         if size > MAX_STAGES:
             raise entry.sheet.error(f"the matrix has {size} stages; the limit is {MAX_STAGES}")
@@ -161,23 +221,49 @@ class _Builder:
             (c for row in grid.rows for c in row.cells), grid.separator, self.decimal
         )
         matrix = np.zeros((size, size))
-
-        def blame(problem: str, i: int, j: int) -> InputError:
-            row, column = (
-                f"{k + 1} ({grid.stages[k]!r})" if grid.stages else k + 1 for k in (i, j)
-            )
-            where = f"line {grid.rows[i].number}, matrix row {row}, column {column}"
-            return InputError(f"{entry.sheet.origin}, {where}: {problem}")
-
         for i, j in np.ndindex(size, size):
-            cell, here = grid.rows[i][j], partial(blame, i=i, j=j)
-            if is_missing(cell):
-                raise here(
-                    f"the entry is {cell}, a missing value (NA); put an estimate in its place"
+            try:
+                matrix[i, j] = self._entry(grid.rows[i][j], read)
+            except CellError as error:
+                row, column = (
+                    f"{k + 1} ({grid.stages[k]!r})" if grid.stages else k + 1 for k in (i, j)
                 )
-            if is_blank(cell) and not self.empty_as_zero:
-                raise here("the cell is empty; if empty cells mean 0, pass empty_as_zero=True")
-            matrix[i, j] = 0 if is_blank(cell) else read(cell, here)
-            if matrix[i, j] < 0:
-                raise here(f"{cell} is negative; every entry must be 0 or more")
-        return matrix.T if self.transpose else matrix
+                where = f"line {grid.rows[i].number}, matrix row {row}, column {column}"
+                raise InputError(f"{entry.sheet.origin}, {where}: {error}") from None
+        if self.empty_as_zero and any(is_blank(row[j]) for row in grid.rows for j in range(size)):
+            notes.append("Empty cells were read as 0")
+        return matrix
+
+    def _entry(self, cell: str, read: NumberReader) -> float:
+        if is_missing(cell):
+            raise CellError(
+                f"the entry is {cell}, a missing value (NA); put an estimate in its place"
+            )
+        if is_blank(cell):
+            if not self.empty_as_zero:
+                raise CellError("the cell is empty; if empty cells mean 0, pass empty_as_zero=True")
+            return 0.0
+        if not 0 <= (value := read(cell)) <= 1e30:
+            problem = "negative; every entry must be 0 or more" if value < 0 else "too large"
+            raise CellError(f"{cell[:60]} is {problem}")
+        return value
+
+
+def _stages(grid: Grid) -> list[str] | None:
+    return numbered(grid.stages, "stage") if grid.stages else None
+
+
+def _has_from_in_rows(entry: Entry, grid: Grid, matrix: Array) -> bool:
+    """Weigh a label that puts "from" in the rows against the shape of the numbers."""
+    looks_turned, looks_right = (
+        any("transposed" in message for message in data_warnings(MatrixModel(each)))
+        for each in (matrix, matrix.T)
+    )
+    if grid.from_rows == "surely" and (looks_turned or not looks_right):
+        return True
+    if grid.from_rows == "perhaps" and looks_turned != looks_right:
+        return looks_turned
+    raise entry.sheet.error(
+        "its labels suggest that the rows are 'from', but the numbers do not confirm it. If they "
+        f"are, pass transpose=True; if the columns are 'from', pass cells={grid.span!r}"
+    )

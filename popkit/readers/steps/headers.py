@@ -1,0 +1,266 @@
+"""Find a table of records on a sheet: its header, and the row where its data begin."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, pairwise, product
+
+from popkit.models.checks import InputError, quote, require_whole
+from popkit.readers.steps.dates import is_calendar_year, is_date, is_value
+from popkit.readers.steps.numbers import is_missing, is_number
+from popkit.readers.steps.sheet import Cells, Sheet, letters, listed, trimmed, words
+from popkit.readers.steps.text import SPACES, cut
+
+#: How many rows are searched for a header, and how many below it are checked.
+_SEARCHED, _CHECKED = 500, 24
+#: A column's width and type in a USGS RDB file, or its type in a printed tibble.
+_COLUMN_TYPE = re.compile(r"\d+[sdn]|<\w+>")
+_YEAR_IN_NAME = re.compile(r"(?<![\d.])((?:1[6-9]|20)\d\d(?:[-/–]\d\d(?:\d\d)?)?)(?:\.0)?(?!\d)")
+
+
+@dataclass(frozen=True)
+class Key:
+    """The column that gives a table away, such as its dates.
+
+    Attributes
+    ----------
+    option : str
+        The option by which a user names it, and `given` is what they named.
+    pattern : str
+        The names that it usually has.
+    may_run_across : bool
+        Whether the table may have a column for each year instead.
+    holds_words : bool
+        Whether its cells are names, and not times.
+    """
+
+    option: str
+    given: str | None
+    pattern: str
+    may_run_across: bool = True
+    holds_words: bool = False
+
+    def fits(self, cell: str) -> bool:
+        """Whether a cell could belong to this column."""
+        return bool(cell if self.holds_words else re.search("[0-9]", cell))
+
+    def columns(self, names: Cells) -> list[int]:
+        """The places in `names` that could be this column."""
+        pattern = self.pattern if self.given is None else re.escape(words(str(self.given)))
+        return [i for i, name in enumerate(names) if name and re.fullmatch(pattern, words(name))]
+
+
+@dataclass(frozen=True)
+class Header:
+    """Column names, the units under them, and the indices of their row and the first data row."""
+
+    names: list[str]
+    index: int
+    start: int
+    units: list[str] = field(default_factory=list)
+    runs_across: bool = False
+
+
+def find_header(
+    sheets: list[Sheet], keys: Sequence[Key], row: int | None
+) -> tuple[Sheet, Key, Header]:
+    """The one sheet with a table, the first of `keys` in it, and its header, on `row` if given."""
+    if row is not None:
+        row = require_whole("header", row)
+    for finder, key in product((_named, _by_content), keys):
+        headers = (finder(each, key) if row is None else _given(each, key, row) for each in sheets)
+        found = [(each, header) for each, header in zip(sheets, headers, strict=True) if header]
+        if len(found) > 1:
+            tabs = [each.tab for each, _ in found]
+            raise InputError(
+                f"there are records on {listed(tabs, 20)}; choose, as in sheet={tabs[0]!r}"
+            )
+        if found:
+            return found[0][0], key, found[0][1]
+    raise _no_header(sheets[0], keys[0], row)
+
+
+def _no_header(sheet: Sheet, key: Key, row: int | None) -> InputError:
+    if re.match(r"\s*(<[?!a-zA-Z]|\{|\[\s*\{)", sheet.text[:500]):
+        return sheet.error("this is a web page, XML or JSON; download the data as CSV")
+    if row is not None:
+        return sheet.error(f"header={row}, but that row has no names with data under them")
+    shown = next(trimmed(cells) for cells in sheet.rows if any(cells))
+    wanted = f"{key.option} column" if key.given is None else f"column {quote(key.given)}"
+    return sheet.error(
+        f"found no {wanted} with data under it; the first row has {listed(shown)}. Name the column "
+        f"with {key.option}=, and if need be the row of names with header= (0 if there is none)"
+    )
+
+
+def filled_rows(sheet: Sheet, start: int, most: int) -> list[tuple[int, Cells]]:
+    """The first `most` rows that are not blank from index `start`, each with its index."""
+    rows = ((i, sheet.rows[i]) for i in range(start, len(sheet.rows)))
+    return list(islice((each for each in rows if any(each[1])), most))
+
+
+def cell_at(row: Cells, column: int) -> str:
+    """A cell, which is empty if the row stops short of it."""
+    return row[column] if column < len(row) else ""
+
+
+def is_type_row(row: Cells) -> bool:
+    """The row of column types under the header of an RDB file or a tibble."""
+    return all(_COLUMN_TYPE.fullmatch(cell) for cell in row if cell)
+
+
+def year_in(name: str) -> tuple[str, str] | None:
+    """("stage", "2011") for a column named "stage_2011"; ("", "2011") for "2011" or R's "X2011"."""
+    years = [] if is_date(name) else list(_YEAR_IN_NAME.finditer(name[:200]))
+    if len(years) != 1:
+        return None
+    stem = words(f"{name[: years[0].start()]} {name[years[0].end() :]}")
+    return "" if stem in ("x", "y", "yr", "year") else stem, years[0][1]
+
+
+def _runs_across(names: Cells) -> bool:
+    """Whether a row names a run of years, and holds no other values."""
+    dated = list(filter(None, map(year_in, names)))
+    if len(dated) < 2 or any(is_value(name) and not year_in(name) for name in names):
+        return False
+    stem = Counter(stem for stem, _ in dated).most_common(1)[0][0]
+    years = [year for each, year in dated if each == stem]
+    return len(years) > 1 and sorted(set(years)) in (years, years[::-1])
+
+
+def _candidates(sheet: Sheet, rows: list[tuple[int, Cells]]) -> Iterator[tuple[int, Cells]]:
+    """The rows that might be a header, and last of all a comment just above the first row."""
+    yield from rows
+    if rows and (above := [i for i in sheet.comments if i < rows[0][0]]):
+        line = sheet.comments[above[-1]].lstrip("#> \t")
+        names = trimmed(cut([line], sheet.separator or SPACES)[0])
+        if max(2, len(trimmed(rows[0][1]))) <= len(names) <= len(rows[0][1]):
+            yield above[-1], names
+
+
+def _named(sheet: Sheet, key: Key) -> Header | None:
+    """The first row that names the key column and has its data below, or else a row of years."""
+    rows, across = filled_rows(sheet, 0, _SEARCHED), None
+    for index, row in _candidates(sheet, rows):
+        if key.may_run_across and _runs_across(row) and all(map(year_in, trimmed(row)[1:])):
+            across = across or _across(sheet, index, row)
+        elif key.columns(row) and not any(map(is_date, row)):
+            if header := _over_data(sheet, key, index, trimmed(row)):
+                return header
+        elif key.may_run_across and _runs_across(row):
+            across = across or _across(sheet, index, row)
+    return across
+
+
+def _across(sheet: Sheet, index: int, row: Cells) -> Header | None:
+    below = filled_rows(sheet, index + 1, 1)
+    if not below or _runs_across(below[0][1]) and not all(map(is_number, below[0][1][1:])):
+        return None
+    names = trimmed(row)
+    is_cornerless = year_in(names[0]) and len(trimmed(below[0][1])) == len(names) + 1
+    return Header(["", *names] if is_cornerless else names, index, below[0][0], runs_across=True)
+
+
+def _over_data(sheet: Sheet, key: Key, index: int, names: list[str]) -> Header | None:
+    """A header of `names`, if the rows below bear it out. A title can mention "year" too."""
+    below = filled_rows(sheet, index + 1, _CHECKED)
+    names = _with_corner(sheet, names, [row for _, row in below if not is_type_row(row)])
+    columns, units = key.columns(names), list[Cells]()
+
+    def fits(row: Cells) -> bool:
+        return any(key.fits(cell_at(row, i)) or is_missing(cell_at(row, i)) for i in columns)
+
+    while below and len(units) < 3:
+        row = below[0][1]
+        if key.holds_words and key.columns(row):
+            return None
+        if not is_type_row(row) and (fits(row) or any(map(is_number, row))):
+            break
+        if key.columns(row) and not all(len(cell) < 6 or "(" in cell for cell in row):
+            return None  # that row is the header
+        units.append(below.pop(0)[1])
+    data = [row for _, row in below if any(map(is_value, row))] or [row for _, row in below]
+    if not data or len(names) == 1 < len(trimmed(data[0])):
+        return None
+    if 2 * sum(map(fits, data)) < len(data) + (0 if fits(data[0]) else 1):
+        return None
+    under = [
+        " ".join(cell_at(row, i) for row in units if not is_type_row(row))
+        for i in range(len(names))
+    ]
+    return Header(names, index, below[0][0], [each.strip() for each in under])
+
+
+def _with_corner(sheet: Sheet, names: list[str], below: list[Cells]) -> list[str]:
+    """R and pandas number the rows that they print, and give that column no heading."""
+    firsts = [row[0] for row in below]
+    numbered = all(re.fullmatch(r"\d{1,3}:?", cell) for cell in firsts[:1])
+    numbered &= all(cell.rstrip(":").isdigit() for cell in firsts) and len(set(firsts)) == len(
+        firsts
+    )
+    one_more = bool(below) and all(len(row) == len(names) + 1 for row in below)
+    is_cornerless = numbered and one_more and any(row[-1] for row in below)
+    return ["", *names] if is_cornerless and sheet.separator not in (",", "") else names
+
+
+def _given(sheet: Sheet, key: Key, number: int) -> Header | None:
+    below = filled_rows(sheet, number, _CHECKED)
+    if not below:
+        return None
+    if number == 0:
+        return _unnamed(sheet, below[0][0])
+    comment = sheet.comments.get(number - 1, "").lstrip("#> \t")
+    names = trimmed(
+        cut([comment], sheet.separator or SPACES)[0] if comment else sheet.rows[number - 1]
+    )
+    if key.may_run_across and _runs_across(names):
+        return _across(sheet, number - 1, names)
+    plain = Header(_with_corner(sheet, names, [row for _, row in below]), number - 1, below[0][0])
+    return (_over_data(sheet, key, number - 1, names) or plain) if names else None
+
+
+def _by_content(sheet: Sheet, key: Key) -> Header | None:
+    """The table around the column that holds the most dates, or failing that, the most years."""
+    rows = filled_rows(sheet, 0, _SEARCHED)
+    if key.holds_words or not re.fullmatch("[A-Z]{0,2}", str(key.given or "")):
+        return None
+
+    def is_day(cell: str) -> bool:
+        return is_date(cell) or bool(re.fullmatch(r"(1[89]|20)\d\d[01]\d[0-3]\d", cell))
+
+    places = {
+        test: Counter(i for _, row in rows for i, cell in enumerate(row[:50]) if test(cell))
+        for test in (is_day, is_calendar_year)
+    }
+    is_time = max(places, key=lambda test: max(places[test].values(), default=0) > len(rows) / 2)
+    if not places[is_time]:
+        return None
+    column = places[is_time].most_common(1)[0][0]
+    fits = [is_time(cell_at(row, column)) for _, row in rows]
+    first = next(
+        (i for i, pair in enumerate(pairwise([*fits, True])) if all(pair)), fits.index(True)
+    )
+    above = rows[max(0, first - 2) : first]
+    width = len(trimmed(rows[first][1]))
+    # The nearest row of words that is as wide as the data names it. A second one gives its units.
+    while above and (any(map(is_value, above[0][1])) or len(trimmed(above[0][1])) < width):
+        above.pop(0)
+    if len(above) == 2 and not all(not cell or re.search(r"[(\[/]", cell) for cell in above[1][1]):
+        above = [] if any(map(is_value, above[1][1])) else above[1:]
+    if not above and key.may_run_across and is_time is is_day:
+        return None
+    if not above:
+        return _unnamed(sheet, rows[first][0])
+    names = trimmed(above[0][1])
+    if column >= len(names):
+        return _unnamed(sheet, rows[first][0])
+    if not names[column]:
+        names[column] = "date" if is_time is is_day else "year"
+    return Header(names, above[0][0], rows[first][0], [c for _, row in above[1:] for c in row])
+
+
+def _unnamed(sheet: Sheet, start: int) -> Header:
+    """Columns that have no names go by their letters."""
+    width = max(len(trimmed(row)) for row in islice(sheet.rows, start, None))
+    return Header([letters(sheet.left + i) for i in range(min(width, 5000))], start, start)

@@ -1,0 +1,143 @@
+"""Rows of text cells, which is what every kind of file becomes."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from pathlib import Path
+
+from popkit.models.checks import DataWarning, InputError, quote
+
+MAX_BYTES = 20_000_000
+MAX_CELLS = 5_000_000
+Cells = Sequence[str]
+_RANGE = re.compile(r"([A-Z]{0,3})([1-9][0-9]{0,8})?:([A-Z]{0,3})([1-9][0-9]{0,8})?")
+_READERS_FOLDER = str(Path(__file__).parents[1])
+
+
+class CellError(ValueError):
+    """A cell cannot be read. Whoever knows its row and column turns this into an InputError."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table of trimmed cells. Blank rows are kept, so row n of the file is `rows[n - 1]`.
+
+    Attributes
+    ----------
+    origin : str
+        What messages call it.
+    tab : str
+        Its name in a workbook or a zip file.
+    separator, text : str
+        For a text file, what parts its cells, and the whole of it.
+    comments : dict
+        The lines that start with #, by their index in `rows`, where they are blank.
+    left : int
+        How many columns were cut off by `cropped`.
+    above : list of str
+        The lines that were cut off above, which may still state a unit.
+    """
+
+    origin: str
+    rows: list[Cells]
+    tab: str = ""
+    separator: str = ""
+    text: str = ""
+    comments: dict[int, str] = field(default_factory=dict)
+    left: int = 0
+    above: list[str] = field(default_factory=list)
+
+    def error(self, problem: str, row: int = 0, column: str = "") -> InputError:
+        """An error that says where in the file the problem is."""
+        place = [self.origin]
+        if row:
+            place.append(f"row {row}")
+        if column:
+            place.append(f"column {quote(column)}")
+        return InputError(f"{', '.join(place)}: {problem}")
+
+    def lines_before(self, index: int) -> list[str]:
+        """The titles and comments above `rows[index]`."""
+        lines = (self.comments.get(i) or " ".join(self.rows[i]) for i in range(index))
+        return [*self.above, *filter(str.strip, lines)]
+
+    def span(self, top: int, left: int, bottom: int, right: int) -> str:
+        """A range such as "B2:D4", from row numbers and column indices."""
+        return f"{letters(self.left + left)}{top}:{letters(self.left + right)}{bottom}"
+
+    def cropped(self, cells: str) -> "Sheet":
+        """Only the range `cells`: "B2:D9", "B2:D", "B:D" or "2:9"."""
+        match = _RANGE.fullmatch(re.sub(r"[\s$]", "", str(cells)).upper())
+        if not match:
+            raise InputError(f"cells must be a range such as 'B2:D9' or '2:9', not {quote(cells)}")
+        left, right = column_index(match[1] or "A"), column_index(match[3] or "ZZZZZ")
+        top, bottom = min(int(match[2] or 1) - 1, len(self.rows)), int(match[4] or len(self.rows))
+        rows = [
+            row[left : right + 1] if i >= top else () for i, row in enumerate(self.rows[:bottom])
+        ]
+        comments = {i: line for i, line in self.comments.items() if top <= i < bottom}
+        above = self.lines_before(top)
+        return replace(self, rows=rows, text="", comments=comments, left=left, above=above)
+
+
+def warn(origin: str, message: str) -> None:
+    """Give a DataWarning that points at the line that called the reader."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_READERS_FOLDER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{origin}: {message}", DataWarning, stacklevel=level)
+
+
+def require_few_cells(origin: str, count: int) -> None:
+    """Refuse a table that is over the limit."""
+    if count > MAX_CELLS:
+        raise InputError(f"{origin} has more than {MAX_CELLS:,} cells, which is the limit")
+
+
+def letters(index: int) -> str:
+    """A spreadsheet's name for a column: 0 is A, and 26 is AA."""
+    before, last = divmod(index, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_index(name: str) -> int:
+    """The inverse of `letters`."""
+    number = 0
+    for letter in name:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def trimmed(cells: Cells) -> list[str]:
+    """A row without its empty cells at the end."""
+    kept = list(cells)
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
+
+
+def unguarded(cell: str) -> str:
+    """A cell without the marks that stop a spreadsheet from taking it for a formula."""
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
+
+
+def words(name: str) -> str:
+    """A name in lower case, with its punctuation turned to single spaces."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def listed(things: Iterable[object], most: int = 6) -> str:
+    """The first few of `things`, quoted, for a message."""
+    first = list(islice(things, most + 1))
+    return ", ".join(map(quote, first[:most])) + (" and more" if len(first) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" or "1,200 rows"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
