@@ -1,12 +1,18 @@
-"""Spend a water budget on the schedule of releases that best serves one species."""
+"""Spend a water budget on the schedule of releases that best serves one species.
+
+A budget is a cap, so more water must never give a worse plan. A search that starts from the budget
+cannot promise that. So `release_search.py` makes a ladder of ever better plans without knowing the
+budget, and the budget only picks a place on it.
+"""
 
 from dataclasses import dataclass
-from itertools import product
+from functools import lru_cache
 
 import numpy as np
 
-from popkit.models.checks import Array, require_between, require_type, require_whole
-from popkit.models.logistic.model import DisturbedLogistic
+from popkit.models.checks import Array, frozen, require_between, require_type, require_whole
+from popkit.models.logistic.model import DisturbedLogistic, require_span
+from popkit.models.logistic.release_search import good_schedules, water_caps
 from popkit.models.results import Result, Table
 
 
@@ -76,14 +82,14 @@ def best_releases(
 ) -> ReleaseSchedule:
     """The schedule that gives the highest mean population over a season.
 
-    Evenly spaced, equal releases are searched on a grid, no release at all among them. The best
-    is then refined one release at a time: its day, and its share of the water. That finds a
-    local optimum at least as good as every grid schedule; it does not prove a global one.
+    The number, days and sizes of the releases are searched, and water that would do harm is left
+    unused. A larger budget never gives a lower mean. The search is the same each time; it does not
+    prove that no better schedule exists.
 
     Parameters
     ----------
     species : DisturbedLogistic
-        The species to favour. It starts at its baseline capacity.
+        The species to favour, with time in days. It starts at its baseline capacity.
     budget : float
         The most that the magnitudes may add up to: the paper's cumulative flood magnitude.
     season : int
@@ -109,41 +115,61 @@ def best_releases(
     require_type("species", species, DisturbedLogistic)
     budget = require_between("budget", budget, 0)
     season = require_whole("season", season, 2, 3660)
-    counts = range(1, require_whole("max_releases", max_releases, 1, 20) + 1)
+    max_releases = require_whole("max_releases", max_releases, 1, 20)
     min_gap = require_whole("min_gap", min_gap, 1)
+    require_span(species.growth_rate, season)
 
-    def score(events: Array) -> float:
-        days = np.sort(events[:, 0])
-        if (np.diff(days) < min_gap).any() or ((days < 0) | (days >= season)).any():
-            return -1.0
-        return season_mean(species, events, season)
+    ladder = _ladder(species, season, max_releases, min_gap)
+    caps = list(ladder)
+    rung = int(np.searchsorted(caps, budget, side="right"))
+    low = caps[rung - 1]
+    if rung == len(caps) or budget == low:
+        return ladder[low]
 
-    candidates = [even_releases(0, 0, 0)]
-    for count, spread, used in product(counts, (0.1, 0.3, 0.5, 0.7, 0.9), (1, 0.6, 0.3, 0.1)):
-        gap = max(min_gap, int(spread * season / count))
-        candidates.append(even_releases(budget * used, count, gap))
-    best = max(candidates, key=score)
-    top = score(best)
-    for fineness in (8, 16, 32, 64, 128):
-        for _ in range(20):
-            before = top
-            for release, move in product(range(len(best)), range(6)):
-                trial = _nudged(best, release, move, max(1, season // fineness), fineness, budget)
-                if (value := score(trial)) > top + 1e-6:
-                    best, top = trial, value
-            if top == before:
-                break
-    return ReleaseSchedule(best[np.argsort(best[:, 0])], season, top)
+    # Between two rungs, halve the gap again and again. The plan at each midpoint is held between
+    # those at its ends, so the order of the plans holds here too.
+    high = caps[rung]
+    worse, better = ladder[low], ladder[high]
+    for _ in range(20):
+        middle = (low + high) / 2
+        shapes = (ladder[caps[rung - 1]], ladder[caps[rung]])
+        options = [worse, *(_rescaled(species, plan, middle) for plan in shapes)]
+        if better.events[:, 1].sum() <= middle:
+            options.append(better)
+        allowed = [plan for plan in options if plan.mean_population <= better.mean_population]
+        plan = max(allowed, key=lambda plan: plan.mean_population)
+        if middle <= budget:
+            low, worse = middle, plan
+        else:
+            high, better = middle, plan
+    return worse
 
 
-def _nudged(events: Array, release: int, move: int, days: int, parts: int, budget: float) -> Array:
-    """Move one release earlier or later, or resize it alone, or at the others' expense."""
-    trial, sign = events.copy(), (-1) ** move
-    if move < 2:
-        trial[release, 0] += sign * days
-        return trial
-    trial[release, 1] *= 1 + sign * 2 / parts
-    limit = budget if move < 4 else events[:, 1].sum()
-    if move >= 4 or trial[:, 1].sum() > limit:
-        trial[:, 1] *= limit / trial[:, 1].sum()
-    return trial
+@lru_cache(maxsize=16)
+def _ladder(
+    species: DisturbedLogistic, season: int, max_releases: int, min_gap: int
+) -> dict[float, ReleaseSchedule]:
+    """For each of a rising series of caps on the water, the best plan found within it."""
+    best = _plan(species, np.empty((0, 2)), season)
+    ladder = {0.0: best}
+    if not 0 < species.baseline_capacity < species.disturbed_capacity:
+        return ladder  # there is nobody to help, or a flood can only do harm
+    caps = water_caps(species, season, max_releases)
+    schedules = good_schedules(species, caps, season, max_releases, min_gap)
+    for cap, events in zip(caps.tolist(), schedules, strict=True):
+        plan = _plan(species, events, season)
+        if plan.mean_population > best.mean_population * (1 + 1e-9):
+            best = plan
+        ladder[cap] = best
+    return ladder
+
+
+def _plan(species: DisturbedLogistic, events: Array, season: int) -> ReleaseSchedule:
+    return ReleaseSchedule(frozen(events), season, season_mean(species, events, season))
+
+
+def _rescaled(species: DisturbedLogistic, plan: ReleaseSchedule, water: float) -> ReleaseSchedule:
+    """The same days and shares, with a total just within `water`."""
+    days, sizes = plan.events.T
+    sizes = sizes / sizes.sum() * water * (1 - 1e-12)
+    return _plan(species, np.column_stack([days, sizes]), plan.season)
