@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import Lines
 from popkit.models.checks import (
     Array,
     InputError,
@@ -24,14 +25,14 @@ from popkit.models.checks import (
     require_vector,
 )
 from popkit.models.logistic.regrowth import log_crowding, quiet_log
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 #: The limit on growth rate × time. Past it, rounding in log u would show in the eighth digit.
 MOST_E_FOLDINGS = 1e6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LogisticRun(Result):
+class LogisticRun(Plottable):
     """A population through time. At an event's own time, the values are those just after it.
 
     Attributes
@@ -56,6 +57,11 @@ class LogisticRun(Result):
     def _table(self) -> Table:
         columns = {"time": self.times, "population": self.population, "capacity": self.capacity}
         return Table.of_columns("Population and carrying capacity", columns)
+
+    def _chart(self) -> Lines:
+        order = np.argsort(self.times)
+        lines = {"population N": self.population[order], "capacity K": self.capacity[order]}
+        return Lines(self.times[order], lines, "Time", "Population")
 
 
 @dataclass(frozen=True)
@@ -289,6 +295,12 @@ def sorted_events(events: ArrayLike, end: float) -> tuple[Array, Array]:
     pairs = pairs[pairs[:, 0] <= end]
     when, size = pairs[np.argsort(pairs[:, 0], kind="stable")].T
     return when, size
+
+
+def times_to_draw(events: ArrayLike, end: float) -> Array:
+    """Times from 0 to `end`, with one on each side of every event, so that its drop is upright."""
+    when, _ = sorted_events(events, end)
+    return np.unique(np.concatenate([np.linspace(0, end, 301), when, np.nextafter(when, 0)]))
 
 
 def _surface_shape(*arrays: Array) -> tuple[int, ...]:

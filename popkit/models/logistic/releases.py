@@ -10,14 +10,15 @@ from functools import lru_cache
 
 import numpy as np
 
+from popkit.models.charts import Bars
 from popkit.models.checks import Array, frozen, require_between, require_type, require_whole
 from popkit.models.logistic.model import DisturbedLogistic, require_span
 from popkit.models.logistic.release_search import good_schedules, water_caps
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ReleaseSchedule(Result):
+class ReleaseSchedule(Plottable):
     """When to release water, and how much.
 
     Attributes
@@ -61,6 +62,11 @@ class ReleaseSchedule(Result):
         note = f"Mean population over {self.season} days: {self.mean_population:.1f}"
         rows = [(int(day), round(size)) for day, size in self.events]
         return Table("Release schedule", ["day", "magnitude"], rows, note)
+
+    def _chart(self) -> Bars:
+        if not len(self.events):
+            return Bars(["no release"], [0], "Magnitude")
+        return Bars([f"day {day:.0f}" for day in self.events[:, 0]], self.events[:, 1], "Magnitude")
 
 
 def season_mean(species: DisturbedLogistic, events: Array, season: int) -> float:

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import popkit as pk
 from popkit.models.logistic.releases import even_releases, season_mean
