@@ -1,10 +1,14 @@
 """Checks for 01_floods_and_fire."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from popkit.course.exercise import Checker, Exercise
+from popkit.models.checks import Array
 from popkit.models.logistic.model import DisturbedLogistic
 from popkit.papers.floods import (
     DRAGONFLY,
@@ -12,11 +16,68 @@ from popkit.papers.floods import (
     GRASS_PER_YEAR,
     MAYFLY,
     OSTRACOD,
+    field_test,
     mean_by_fire_interval,
 )
 
 
-def _survivors(species: DisturbedLogistic) -> float:
+def _survivors(N: float, Q: float, h: float) -> float:
+    return N * math.exp(-h * Q)
+
+
+def _renewed(K: float, Q: float, K_d: float, Q_min: float, a: float) -> float:
+    excess = max(Q - Q_min, 0)
+    return K + (K_d - K) * excess / (a + excess)
+
+
+def _capacity_at(t: float, K_0: float, K_b: float, g: float) -> float:
+    return K_b + (K_0 - K_b) * math.exp(-g * t)
+
+
+def _grow(N: float, K: float, r: float, t: float) -> float:
+    return K / (1 + (K / N - 1) * math.exp(-r * t))
+
+
+def _follow(
+    model: DisturbedLogistic,
+    sizes: Array,
+    renewed: Callable[..., float] = _renewed,
+    capacity_at: Callable[..., float] = _capacity_at,
+) -> list[float]:
+    N = K = model.baseline_capacity
+    history = []
+    for Q in sizes:
+        N = _survivors(N, Q, model.susceptibility)
+        K = renewed(K, Q, model.disturbed_capacity, model.min_magnitude, model.half_saturation)
+        history.append(N)
+        N = _grow(N, K, model.growth_rate, 1)
+        K = capacity_at(1, K, model.baseline_capacity, model.succession_rate)
+    return history
+
+
+def _equation_4(N_0: float, r: float, times: Array, capacities: Array, one: float = 1) -> float:
+    area = np.trapezoid(r * np.exp(r * times) / capacities, times)
+    return float(N_0 * np.exp(r * times[-1]) / (N_0 * area + one))
+
+
+def _two_floods(gap: float) -> Array:
+    return MAYFLY.simulate([(0, 150), (gap, 150)], np.arange(200)).population
+
+
+def _days_to_50(species: DisturbedLogistic, size: float) -> int:
+    return int(np.argmax(species.response(size, np.arange(200)) >= 50))
+
+
+def _hit_rate(predicted: Array, observed: Array, errors: Array, width: float) -> float:
+    return float(np.mean(np.abs(predicted - observed) <= width * errors))
+
+
+def _table_2(width: float) -> tuple[Array, Array, Array, float]:
+    table = field_test()
+    return table["predicted"], table["observed"], table["SE"], width
+
+
+def _share_alive(species: DisturbedLogistic) -> float:
     return float(species.response(150, 0)) / species.baseline_capacity
 
 
@@ -37,13 +98,176 @@ def _best_interval(grass: DisturbedLogistic, mortality: float) -> int:
     return int(mean_by_fire_interval(replace(grass, fixed_mortality=mortality)).argmax()) + 1
 
 
+_BUILDING = {
+    "survivors": Exercise(
+        lambda: _survivors,
+        "The share that survives is np.exp(-h * Q). Multiply N by it.",
+        {
+            "That is the share that survives. Multiply it by N.": lambda: (
+                lambda N, Q, h: _survivors(1, Q, h)
+            ),
+            "That is the number that die.": lambda: lambda N, Q, h: N - _survivors(N, Q, h),
+            "Your flood adds animals. The exponent needs a minus sign.": lambda: (
+                lambda N, Q, h: _survivors(N, Q, -h)
+            ),
+        },
+        trials=((40, 100, 0.02), (100, 20, 0.05), (55, 0, 0.01)),
+        hidden=((7.5, 300, 0.004), (900, 3, 1.0)),
+    ),
+    "renewed": Exercise(
+        lambda: _renewed,
+        "The share is excess / (a + excess). Move K that share of the way to K_d.",
+        {
+            "Use the excess, not Q: the first Q_min does nothing.": lambda: (
+                lambda K, Q, K_d, Q_min, a: _renewed(K, Q, K_d, 0, a)
+            ),
+            "That is the change in K. Add it to K.": lambda: (
+                lambda K, Q, K_d, Q_min, a: _renewed(K, Q, K_d, Q_min, a) - K
+            ),
+            "Take the share of the gap, K_d - K, and not of K_d itself.": lambda: (
+                lambda K, Q, K_d, Q_min, a: K + _renewed(0, Q, K_d, Q_min, a)
+            ),
+        },
+        trials=((40, 100, 100, 5, 100), (100, 45, 40, 5, 60), (70, 3, 100, 20, 100)),
+        hidden=((12, 900, 300, 80, 7), (50, 1, 0, 2, 0.5)),
+    ),
+    "fading": Exercise(
+        lambda: _capacity_at,
+        "At t = 0 it should give K_0, and after a very long time K_b.",
+        {
+            "Yours fades to 0. Only the gap between K_0 and K_b should fade.": lambda: (
+                lambda t, K_0, K_b, g: _capacity_at(t, K_0, 0, g)
+            ),
+            "That is what is left of the gap. Add the baseline to it.": lambda: (
+                lambda t, K_0, K_b, g: _capacity_at(t, K_0, K_b, g) - K_b
+            ),
+            "Your gap grows with time. The exponent needs a minus sign.": lambda: (
+                lambda t, K_0, K_b, g: _capacity_at(t, K_0, K_b, -g)
+            ),
+        },
+        trials=((30, 70, 40, 0.01), (0, 85, 40, 0.01), (20, 60, 100, 0.05)),
+        hidden=((3, 100, 0, 0.24), (400, 9, 30, 0.002)),
+    ),
+    "growth": Exercise(
+        lambda: _grow,
+        "At t = 0 it should give N, and after a very long time K. Check your brackets.",
+        {
+            "Yours moves away from K. The exponent needs a minus sign.": lambda: (
+                lambda N, K, r, t: _grow(N, K, -r, t)
+            ),
+            "The room to grow is K / N - 1; you have N / K - 1.": lambda: (
+                lambda N, K, r, t: _grow(K * K / N, K, r, t)
+            ),
+        },
+        trials=((5, 40, 0.23, 10), (90, 60, 0.16, 1), (20, 100, 0.08, 0)),
+        hidden=((0.01, 70, 1.5, 4), (300, 25, 0.02, 30)),
+    ),
+    "whole model": Exercise(
+        lambda: _follow,
+        "Check that the four functions above are right, and the order of their arguments here.",
+        {
+            "Your habitat never fades. Finish each day with capacity_at.": lambda: partial(
+                _follow, capacity_at=lambda t, K_0, K_b, g: K_0
+            ),
+            "Your floods kill, but do not change K. Use renewed.": lambda: partial(
+                _follow, renewed=lambda K, *_: K
+            ),
+        },
+        trials=(
+            (MAYFLY, [100, 0, 0, 0, 0, 0]),
+            (OSTRACOD, [0, 30, *[0] * 30, 20, 0]),
+            (DisturbedLogistic(1.2, 0.1, 10, 50, 0.3, 1, 4), [9, 0, 0, 0, 6, 0]),
+        ),
+        hidden=((DRAGONFLY, [60, *[0] * 50, 3, 200, 0]), (MAYFLY, [0, 0, 0])),
+        tolerance=0.001,
+    ),
+    "equation 4": Exercise(
+        lambda: _equation_4,
+        "The heights are r * growth / capacities. In the last line, use growth[-1].",
+        {
+            "The + 1 below the line is missing.": lambda: partial(_equation_4, one=0),
+            "The heights need the factor r.": lambda: (
+                lambda N_0, r, times, capacities: _equation_4(N_0, r, times, r * capacities)
+            ),
+        },
+        trials=((5, 0.23, [0, 1, 2, 3], [70, 69, 68, 67]), (80, 0.1, [0, 0.5, 1], [40, 45, 60])),
+        hidden=((1, 0.5, [0, 0.2, 0.5, 1, 2], [9, 30, 12, 50, 20]),),
+    ),
+}
+
+_USING = {
+    "read the map": Exercise(
+        lambda: _days_to_50(MAYFLY, 600),
+        "In the mayfly's panel, go right from 600 until you first meet the white line.",
+        {
+            "That is the dragonfly's panel.": lambda: _days_to_50(DRAGONFLY, 600),
+            "That is where they fall back through 50. Take the first crossing.": lambda: (
+                200 - int(np.argmax(MAYFLY.response(600, np.arange(200, 0, -1)) >= 50))
+            ),
+        },
+        margin=8,
+    ),
+    "my explorer": Exercise(
+        lambda: _two_floods,
+        "The second flood is (gap, 150). Return the run's population.",
+        {
+            "That draws the capacity. Return the population.": lambda: (
+                lambda gap: MAYFLY.simulate([(0, 150), (gap, 150)], np.arange(200)).capacity
+            ),
+            "Each event is (day, size); your second is the other way round.": lambda: (
+                lambda gap: MAYFLY.simulate([(0, 150), (150, gap)], np.arange(200)).population
+            ),
+        },
+        trials=((10,), (60,)),
+        hidden=((1,), (95,)),
+        explorer=True,
+    ),
+    "shortest interval": Exercise(
+        lambda: lambda r, m: -math.log(1 - m) / r,
+        "Take the logarithm of the share that survives, change its sign, and divide by r.",
+        {
+            "Use the share that survives, 1 - m, and not the share that dies.": lambda: (
+                lambda r, m: -math.log(m) / r
+            ),
+            "The logarithm of a share is negative. Change its sign.": lambda: (
+                lambda r, m: math.log(1 - m) / r
+            ),
+            "Use the natural logarithm, np.log.": lambda: lambda r, m: -math.log10(1 - m) / r,
+        },
+        trials=((0.2251, 0.26), (0.2251, 0.13), (0.05, 0.9)),
+        hidden=((2.0, 0.4), (0.01, 0.02)),
+    ),
+    "hit rate": Exercise(
+        lambda: _hit_rate,
+        "A hit is a distance of at most width * errors. The mean of True and False is a share.",
+        {
+            "A prediction can be too low as well. Use np.abs.": lambda: (
+                lambda predicted, observed, errors, width: np.mean(
+                    predicted - observed <= width * errors
+                )
+            ),
+            "That is the number of hits. Give their share.": lambda: (
+                lambda predicted, *rest: len(predicted) * _hit_rate(predicted, *rest)
+            ),
+            "That is the share of misses.": lambda: lambda *table: 1 - _hit_rate(*table),
+            "A distance exactly on the limit is a hit: use <=.": lambda: (
+                lambda predicted, observed, errors, width: np.mean(
+                    np.abs(predicted - observed) < width * errors
+                )
+            ),
+        },
+        trials=(([56, 9, 34, 6], [66, 10, 4, 43], [43, 3, 1, 20], 1), _table_2(1.96)),
+        hidden=(_table_2(3), ([1, 2, 30], [9, 2, 1], [1, 1, 1], 2)),
+    ),
+}
+
 check = Checker(
     Exercise(
-        lambda: _survivors(DRAGONFLY),
+        lambda: _share_alive(DRAGONFLY),
         "The share that survives is np.exp(-h * Q).",
         {
-            "That is the share that dies.": lambda: 1 - _survivors(DRAGONFLY),
-            "That uses the mayfly's h. The dragonfly's is 0.01.": lambda: _survivors(MAYFLY),
+            "That is the share that dies.": lambda: 1 - _share_alive(DRAGONFLY),
+            "That uses the mayfly's h. The dragonfly's is 0.01.": lambda: _share_alive(MAYFLY),
         },
         tolerance=0.02,
     ),
@@ -69,8 +293,12 @@ check = Checker(
             "Your gap grows with time. The exponent needs a minus sign.": lambda: (
                 lambda days, start, baseline: baseline + (start - baseline) * np.exp(0.01 * days)
             ),
+            "Yours fades at 0.24, the grass's g. Set g = 0.01 inside the function.": lambda: (
+                partial(_capacity_at, g=0.24)
+            ),
         },
         trials=((0, 85, 40), (50, 85, 40), (200, 60, 100)),
+        hidden=((7, 12, 0), (365, 300, 25)),
     ),
     Exercise(
         lambda: _day_60([(0, 200), (30, 100)]),
@@ -106,4 +334,5 @@ check = Checker(
         },
         tolerance=0,
     ),
+    named=_BUILDING | _USING,
 )

@@ -3,8 +3,11 @@
 McMullen, L. E., De Leenheer, P., Tonkin, J. D. & Lytle, D. A. (2017). High mortality and enhanced
 recovery: modelling the countervailing effects of disturbance on population dynamics. Ecology
 Letters 20, 1566-1575.
+
+This file has the paper's numbers, and `floods_claims.py` tests its claims.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +18,10 @@ from popkit.models.results import Table
 from popkit.papers.claim import Claim
 
 PAPER, LESSON = "McMullen et al. 2017", 1
+UNOPENED = (
+    "We have not opened the paper's online appendices, S1 (the derivation) and S2 (the growth "
+    "rates), which are with the article in Ecology Letters 20, 1566-1575."
+)
 
 #: Table 1. Time is in days, magnitude in m³/s, and abundance in % of the most possible.
 MAYFLY = DisturbedLogistic(
@@ -92,12 +99,14 @@ def field_test() -> Table:
     return Table("Field test: Table 2 of McMullen et al. (2017)", header, rows)
 
 
-def burn(grass: DisturbedLogistic, interval: float, years: float = 50) -> LogisticRun:
-    """Grass that starts at 100 and burns every `interval` years from year 0, mid-month."""
+def burn(
+    grass: DisturbedLogistic, interval: float, years: float = 50, initial: float = 100
+) -> LogisticRun:
+    """Grass that has a fire of size 1 every `interval` years from year 0, seen in mid-month."""
     end = require_between("years", years, 1, 10_000)
     fires = np.arange(0, end, require_between("interval", interval, 0.1))
     months = (np.arange(12 * end) + 0.5) / 12
-    return grass.simulate(np.column_stack([fires, np.ones(len(fires))]), months, initial=100)
+    return grass.simulate(np.column_stack([fires, np.ones(len(fires))]), months, initial)
 
 
 def mean_by_fire_interval(grass: DisturbedLogistic) -> Array:
@@ -105,134 +114,26 @@ def mean_by_fire_interval(grass: DisturbedLogistic) -> Array:
     return np.array([burn(grass, interval).population.mean() for interval in FIRE_INTERVALS])
 
 
-def best_single_flood(species: DisturbedLogistic) -> tuple[float, float, float]:
-    """The flood size and day that give the largest population, and that population."""
-    from scipy.optimize import minimize
+def highest_point(
+    surface: Callable[[Array, Array], Array], largest: float = 1000, longest: float = 365
+) -> tuple[float, float, float]:
+    """The flood size and the wait at which `surface(size, wait)` is highest, and that height.
 
-    fit = minimize(lambda x: -float(species.response(*np.abs(x))), [200, 60], method="Nelder-Mead")
-    return float(fit.x[0]), float(fit.x[1]), float(-fit.fun)
-
-
-def _best_series(species: DisturbedLogistic, wait: float) -> tuple[int, float, float]:
-    counts, totals = np.arange(1, 11)[:, None], np.arange(0, 1001, 25)
-    surface = species.response(totals / counts, wait, counts)
-    row, column = divmod(int(surface.argmax()), len(totals))
-    return row + 1, float(totals[column]), float(surface.max())
+    A grid over the whole range is searched, and then finer grids around its best cell.
+    """
+    ends = np.array([largest, longest], dtype=float)
+    low, high = np.zeros(2), ends
+    for _ in range(8):
+        sizes, waits = np.linspace(low, high, 41).T
+        heights = surface(sizes[:, None], waits)
+        row, column = divmod(int(heights.argmax()), len(waits))
+        best, reach = np.array([sizes[row], waits[column]]), (high - low) / 8
+        low, high = np.maximum(best - reach, 0), np.minimum(best + reach, ends)
+    return float(best[0]), float(best[1]), float(heights.max())
 
 
 def claims() -> list[Claim]:
     """The paper's claims, computed."""
-    rows = []
-    for name, (size, day, peak) in {"mayfly": (298, 47, 68), "dragonfly": (236, 60, 60)}.items():
-        best, there = best_single_flood(SPECIES[name]), float(SPECIES[name].response(size, day))
-        note = f"On day {day} it is {there:.2f}, against {best[2]:.2f} at the peak."
-        rows += [
-            Claim.number(
-                f"Best single flood, {name}: m³/s and population",
-                "Figure 1",
-                [size, peak],
-                best[::2],
-                1,
-            ),
-            Claim.number(f"Day of that peak, {name}", "Figure 1", day, best[1], 1, note),
-        ]
-    mayfly, dragonfly = _best_series(MAYFLY, 20), _best_series(DRAGONFLY, 100)
-    return [
-        *rows,
-        Claim.number(
-            "Mayfly, 20 days after a series: floods and total m³/s",
-            "Figure 3",
-            [10, 400],
-            mayfly[:2],
-            0,
-            f"Population {mayfly[2]:.2f}; totals are searched in steps of 25.",
-        ),
-        Claim.finding(
-            "Dragonfly, 100 days after a series",
-            "Figure 3",
-            "8-10 floods, 400-700 in total",
-            f"{dragonfly[0]} floods, {dragonfly[1]:.0f} in total",
-            8 <= dragonfly[0] <= 10 and 400 <= dragonfly[1] <= 700,
-            f"Population {dragonfly[2]:.2f}.",
-        ),
-        *_field_claims(),
-        *_fire_claims(),
-    ]
+    from popkit.papers.floods_claims import all_claims  # which imports this module
 
-
-def _field_claims() -> list[Claim]:
-    table = field_test()
-    unstarred, inside, count = table["unstarred"], table["within 1.96 SE"], len(table)
-    excess = table["predicted"] - table["observed"]
-    return [
-        Claim.unpublished(
-            "The predictions of the field test",
-            "Table 2",
-            f"{count} values",
-            "none",
-            "The abundances before each flood are unpublished.",
-        ),
-        Claim.number(
-            "% inside the interval, by the table's asterisks",
-            "Table 2",
-            62,
-            100 * unstarred.mean(),
-            1,
-            f"{unstarred.sum()} of {count}.",
-        ),
-        Claim.number(
-            "% inside the interval, by mean ± 1.96 SE",
-            "Table 2",
-            62,
-            100 * inside.mean(),
-            1,
-            f"{inside.sum()} of {count}. Wider t intervals for small samples are our guess at the "
-            "cause.",
-        ),
-        Claim.finding(
-            "The model over-predicts",
-            "Discussion",
-            "in every case",
-            f"{(excess < 0).sum()} of {count} predictions are too low",
-            (excess > 0).all(),
-            f"{(excess[~unstarred] > 0).sum()} of the {(~unstarred).sum()} starred rows are too "
-            "high, which may be what is meant.",
-        ),
-    ]
-
-
-def _fire_claims() -> list[Claim]:
-    rows = []
-    for reading, grass in {"year": GRASS_PER_YEAR, "month": GRASS_PER_MONTH}.items():
-        best, second = (FIRE_INTERVALS[i] for i in np.argsort(-mean_by_fire_interval(grass))[:2])
-        left = grass.simulate([(0, 1)], [3]).capacity[0]
-        note = (
-            f"{second} years is next. Capacity is {left:.0f}% after 3 years; the text says about "
-            "50%."
-        )
-        rows.append(
-            Claim.finding(
-                f"Best fire interval, with g per {reading}",
-                "Figure 4",
-                "3-4 years",
-                f"{best} years",
-                best in (3, 4),
-                note,
-            )
-        )
-    gentle = replace(GRASS_PER_MONTH, fixed_mortality=0.13)
-    full, half = (burn(grass, 1, 300).population[-1] for grass in (GRASS_PER_MONTH, gentle))
-    return [
-        *rows,
-        Claim.finding(
-            "Yearly fire", "Figure 4", "collapse", f"{full:.2g} left after 300 years", full < 1e-3
-        ),
-        Claim.finding(
-            "Yearly fire at half intensity",
-            "Discussion",
-            "persistence",
-            f"{half:.1f} left after 300 years",
-            half > 1,
-            "Read as half the mortality.",
-        ),
-    ]
+    return all_claims()

@@ -1,359 +1,325 @@
-"""Figures and explorers for 01_floods_and_fire."""
-
-from dataclasses import replace
+"""The figures and tables of 01_floods_and_fire. Its explorers and drawing are named here too."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from popkit.models.logistic.model import DisturbedLogistic
+from popkit.models.checks import require_between, require_whole
 from popkit.models.logistic.releases import best_releases, even_releases, season_mean
 from popkit.models.results import Table
-from popkit.papers.floods import (
-    FIRE_INTERVALS,
-    GRASS_PER_MONTH,
-    GRASS_PER_YEAR,
-    MAYFLY,
-    SPECIES,
-    best_single_flood,
-    burn,
-    field_test,
-    mean_by_fire_interval,
+from popkit.papers.floods import SPECIES, field_test, highest_point
+from popkit.views.drawings.floods import river_bed
+from popkit.views.lessons.floods_explorers import (
+    READINGS,
+    RIVER,
+    SAVANNA,
+    Models,
+    Setting,
+    explore_fire,
+    explore_flood,
+    explore_releases,
+    explore_surface,
+    highest_capacity,
+    regular_events,
 )
-from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLACK,
     BLUE,
-    COLOURS,
     GREY,
+    ORANGE,
     RED,
-    LiveBars,
     heat_map,
     label,
     legend,
-    live_line,
     panels,
+    plain,
 )
 
-_SIZE, _FLOOD, _SINCE = "Population (% of maximum)", "Flood size Q (m³/s)", "Days since the flood"
-_READINGS = {"per month": GRASS_PER_MONTH, "per year": GRASS_PER_YEAR}
-_SEASON = 180
+__all__ = [
+    "Setting",
+    "explore_fire",
+    "explore_flood",
+    "explore_releases",
+    "explore_surface",
+    "field_test_plot",
+    "figure_1",
+    "figure_2",
+    "figure_3",
+    "figure_4",
+    "river_bed",
+    "same_water",
+    "trade_off",
+]
 
 
-def _population_and_capacity(ax: Axes) -> tuple[Line2D, Line2D]:
-    return live_line(ax, BLUE, "-", "population N", linewidth=2), live_line(
-        ax, RED, "--", "carrying capacity K"
-    )
+def figure_1(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
+    """The response of each species to one flood, after the paper's Figure 1.
+
+    Parameters
+    ----------
+    species : dict of DisturbedLogistic
+        The models, by name.
+    setting : Setting
+        The words and the ranges.
+
+    Returns
+    -------
+    Picture
+    """
+    top, findings = highest_capacity(species), []
+    figure, axes = panels(len(species), height=3.5, sharey=True)
+    waits, sizes = np.linspace(0, setting.horizon, 101), np.linspace(0, setting.largest, 101)
+    for ax, (name, model) in zip(axes, species.items(), strict=True):
+        surface = model.response(sizes[:, None], waits)
+        image = heat_map(ax, waits, sizes, surface, vmin=0, vmax=top)
+        if surface.min() < top / 2 < surface.max():
+            half = ax.contour(waits, sizes, surface, [top / 2], colors="white", linewidths=0.9)
+            ax.clabel(half, fontsize=8)
+        size, wait, peak = highest_point(model.response, setting.largest, setting.horizon)
+        if peak > 1.001 * model.baseline_capacity:
+            ax.plot(wait, size, "*", color="white", markeredgecolor=BLACK, markersize=13)
+            findings.append(f"{name} peaks at {peak:.0f} after {size:.3g} {setting.size_unit}")
+        else:
+            findings.append(f"{name} gains from no {setting.event} of any size")
+        label(ax, plain(setting.since_label), "", plain(name.capitalize()))
+    axes[0].set_ylabel(plain(setting.size_label))
+    figure.colorbar(image, label=plain(setting.abundance))
+    alt = f"Maps of population by {setting.event} size and time since: {'; '.join(findings)}."
+    return Picture(figure, alt)
 
 
-def explore_flood() -> Explorer:
-    """One flood and what follows it."""
-    figure, (ax,) = panels(height=3)
-    population, capacity = _population_and_capacity(ax)
-    label(ax, _SINCE, _SIZE, xlim=(-20, 300), ylim=(0, 105))
-    legend(figure)
-    days = np.concatenate([[0, 19.99], np.arange(20, 321)])
+def figure_2(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
+    """Resistance against resilience, after the paper's Figure 2.
 
-    def update(magnitude: int, species: str) -> str:
-        run = SPECIES[species].simulate([(20, magnitude)], days)
-        population.set_data(days - 20, run.population)
-        capacity.set_data(days - 20, run.capacity)
-        before, after = run.population[0], run.population[2:]
-        peak = (
-            f"The peak is {after.max():.1f}, on day {after.argmax()}."
-            if after.max() > before + 0.05
-            else f"It never passes its starting {before:.0f}."
-        )
-        return f"{100 * after[0] / before:.3g}% survive the flood. {peak}"
+    Parameters
+    ----------
+    species : dict of DisturbedLogistic
+        The first gives the habitat. Those with the same capacities are marked.
+    setting : Setting
+        The flood is half of its largest, and the wait a quarter of its horizon.
 
-    controls: Controls = [
-        Slider("magnitude", _FLOOD, 0, 1000, 100, 10),
-        Choice("species", "Species", list(SPECIES)),
-    ]
-    presets: Presets = {
-        "the mayfly's best": {"magnitude": 300},
-        "a catastrophe": {"magnitude": 1000},
-        "ostracods": {"species": "ostracod"},
+    Returns
+    -------
+    Picture
+    """
+    highest_capacity(species)
+    first, size, wait = next(iter(species.values())), setting.largest / 2, setting.horizon / 4
+    alike = {
+        name: model
+        for name, model in species.items()
+        if (model.baseline_capacity, model.disturbed_capacity)
+        == (first.baseline_capacity, first.disturbed_capacity)
     }
-    return Explorer(
-        figure,
-        update,
-        controls,
-        "A flood cuts the population and shifts its carrying capacity.",
-        presets,
-    )
-
-
-def explore_surface() -> Explorer:
-    """Design a species, and watch its whole response surface."""
-    figure, (ax,) = panels(height=3.2)
-    days, sizes = np.linspace(0, 200, 51), np.linspace(0, 1000, 41)
-    image = ax.imshow(
-        np.zeros((41, 51)),
-        origin="lower",
-        extent=(-2, 202, -12.5, 1012.5),
-        aspect="auto",
-        vmin=0,
-        vmax=100,
-        animated=True,
-        interpolation="nearest",
-    )
-    best = live_line(ax, "white", "*", markersize=14, markeredgecolor=BLACK, clip_on=False)
-    label(ax, _SINCE, _FLOOD)
-    figure.colorbar(image, label=_SIZE)
-
-    def update(growth_rate: float, susceptibility: float, succession_rate: float) -> str:
-        species = replace(
-            MAYFLY,
-            growth_rate=growth_rate,
-            susceptibility=susceptibility,
-            succession_rate=succession_rate,
-        )
-        surface = species.response(sizes[:, None], days)
-        image.set_data(surface)
-        row, column = divmod(int(surface.round(9).argmax()), len(days))
-        best.set_data([days[column]], [sizes[row]])
-        return (
-            f"Highest on this grid (the star): {surface.max():.0f}, about {days[column]:.0f} days "
-            f"after {sizes[row]:.0f} m³/s."
-        )
-
-    controls: Controls = [
-        Slider("growth_rate", "Resilience r (per day)", 0.02, 0.5, 0.23, 0.01),
-        Slider("susceptibility", "Susceptibility h (per m³/s)", 0, 0.06, 0.02, 0.002),
-        Slider("succession_rate", "Habitat fading g (per day)", 0, 0.04, 0.01, 0.002),
-    ]
-    presets: Presets = {
-        "r and h both doubled": {"growth_rate": 0.46, "susceptibility": 0.04},
-        "dragonfly": {"growth_rate": 0.08, "susceptibility": 0.01},
-        "slow and fragile": {"growth_rate": 0.06, "susceptibility": 0.05},
-    }
-    return Explorer(
-        figure, update, controls, "Population by flood size and days since the flood.", presets
-    )
-
-
-def explore_releases() -> Explorer:
-    """Split a water budget among releases, for all three species at once."""
-    figure, (left, right) = panels(2, width_ratios=[5, 2])
-    lines = [
-        live_line(left, colour, dashes, name)
-        for name, colour, dashes in zip(SPECIES, COLOURS, ("-", "--", "-."), strict=False)
-    ]
-    label(left, "Day", _SIZE, xlim=(0, _SEASON), ylim=(0, 105))
-    means = LiveBars(right, list(SPECIES), GREY)
-    label(right, "% of maximum", "", "Season's mean", xlim=(0, 100))
-    legend(figure)
-    days = np.arange(_SEASON) + 0.5
-
-    def update(budget: int, count: int, gap: int) -> str:
-        runs = [
-            each.simulate(even_releases(budget, count, gap), days).population
-            for each in SPECIES.values()
-        ]
-        for line, run in zip(lines, runs, strict=True):
-            line.set_data(days, run)
-        means.set([run.mean() for run in runs])
-        scores = ", ".join(
-            f"{name} {run.mean():.1f}" for name, run in zip(SPECIES, runs, strict=True)
-        )
-        return f"Releases of {budget / count:.0f} m³/s. Means: {scores}."
-
-    controls: Controls = [
-        Slider("budget", "Budget (sum of sizes, m³/s)", 0, 1000, 400, 20),
-        Slider("count", "Releases (number)", 1, 10, 3),
-        Slider("gap", "Gap between them (days)", 5, 19, 5),
-    ]
-    presets: Presets = {
-        "one big release": {"count": 1},
-        "the paper's series": {"count": 10},
-        "spread over the season": {"count": 10, "gap": 15},
-        "no water": {"budget": 0},
-    }
-    return Explorer(
-        figure, update, controls, "Three species under one schedule of releases.", presets
-    )
-
-
-def explore_fire() -> Explorer:
-    """Savanna grass under regular fire."""
-    figure, (ax,) = panels(height=3)
-    population, capacity = _population_and_capacity(ax)
-    label(ax, "Year", "Grass (% of maximum)", xlim=(0, 50), ylim=(0, 105))
-    legend(figure)
-
-    def update(interval: int, mortality: float, reading: str) -> str:
-        run = burn(replace(_READINGS[reading], fixed_mortality=mortality), interval)
-        population.set_data(run.times, run.population)
-        capacity.set_data(run.times, run.capacity)
-        return f"Mean over 50 years: {run.population.mean():.1f}."
-
-    controls: Controls = [
-        Slider("interval", "Time between fires (years)", 1, 20, 8),
-        Slider("mortality", "Killed by each fire (share)", 0, 0.6, 0.26, 0.01),
-        Choice("reading", "Read g = 0.02 as", list(_READINGS)),
-    ]
-    presets: Presets = {
-        "burn every year": {"interval": 1},
-        "every year, half as hot": {"interval": 1, "mortality": 0.13},
-    }
-    return Explorer(
-        figure, update, controls, "Each fire thins the grass and restores its habitat.", presets
-    )
-
-
-def figure_1() -> Picture:
-    """The response of each species to one flood."""
-    figure, axes = panels(3, sharey=True)
-    days, sizes = np.linspace(0, 200, 101), np.linspace(0, 1000, 101)
-    for ax, (name, species) in zip(axes, SPECIES.items(), strict=True):
-        surface = species.response(sizes[:, None], days)
-        image = heat_map(ax, days, sizes, surface, vmin=0, vmax=100)
-        ax.clabel(
-            ax.contour(days, sizes, surface, [50], colors="white", linewidths=0.7), fontsize=8
-        )
-        if name != "ostracod":
-            ax.plot(
-                *best_single_flood(species)[1::-1],
-                "*",
-                color="white",
-                markeredgecolor=BLACK,
-                markersize=13,
-            )
-        label(ax, _SINCE, _FLOOD if name == "mayfly" else "", name.capitalize())
-    figure.colorbar(image, label=_SIZE)
-    return Picture(
-        figure, "Mayflies and dragonflies peak after a middling flood; ostracods do best with none."
-    )
-
-
-def figure_2() -> Picture:
-    """Resistance against resilience."""
+    fastest = 2.6 * max(model.growth_rate for model in alike.values())
+    frailest = 3 * max(model.susceptibility for model in alike.values()) or 10 / size
+    r, h = np.linspace(fastest / 120, fastest, 120), np.linspace(0, frailest, 100)
+    surface = first.response(size, wait, growth_rate=r, susceptibility=h[:, None])
     figure, (ax,) = panels()
-    r, h = np.linspace(0.01, 0.6, 120), np.linspace(0, 0.06, 100)
-    surface = MAYFLY.response(500, 50, growth_rate=r, susceptibility=h[:, None])
-    figure.colorbar(heat_map(ax, r, h, surface, vmin=0), label=_SIZE)
-    for name in ("mayfly", "dragonfly"):
-        place = SPECIES[name].growth_rate, SPECIES[name].susceptibility
+    figure.colorbar(heat_map(ax, r, h, surface, vmin=0), label=plain(setting.abundance))
+    tag = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": "none"}
+    for name, model in alike.items():
+        place = model.growth_rate, model.susceptibility
         ax.plot(*place, "o", color="white", markeredgecolor=BLACK)
-        ax.annotate(name, place, (-6, 6), textcoords="offset points", color="white", ha="right")
-    label(
-        ax,
-        "Resilience r (per day)",
-        "Susceptibility h (per m³/s)",
-        "50 days after a flood of 500 m³/s",
+        ax.annotate(plain(name), place, (0, 9), textcoords="offset points", ha="center", bbox=tag)
+    title = f"{wait:g} {setting.time_unit}s after a {setting.event} of {size:g} {setting.size_unit}"
+    x_label = f"Resilience r (per {setting.time_unit})"
+    label(ax, plain(x_label), plain(f"Susceptibility h (per {setting.size_unit})"), plain(title))
+    alt = (
+        f"A map of the population {title}, by growth rate and susceptibility. It runs from "
+        f"{surface.min():.0f} to {surface.max():.0f}."
     )
-    return Picture(
-        figure,
-        "A sharp diagonal edge parts species that have recovered from those still near zero.",
-    )
+    return Picture(figure, alt)
 
 
-def figure_3() -> Picture:
-    """A total split among several floods."""
-    figure, axes = panels(3, 2, height=5.2, sharex=True, sharey=True)
-    counts, totals = np.arange(1, 11), np.linspace(0, 1000, 81)
-    cases = [(wait, name) for wait in (20, 100) for name in SPECIES]
+def figure_3(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
+    """A total split among 1 to 10 floods, after the paper's Figure 3.
+
+    Parameters
+    ----------
+    species : dict of DisturbedLogistic
+        The models, by name.
+    setting : Setting
+        The floods are its gap apart. The waits are a tenth and a half of its horizon.
+
+    Returns
+    -------
+    Picture
+    """
+    top, findings = highest_capacity(species), []
+    figure, axes = panels(len(species), 2, height=5.2, sharex=True, sharey=True)
+    counts, totals = np.arange(1, 11), np.linspace(0, setting.largest, 81)
+    cases = [
+        (wait, name) for wait in (setting.horizon / 10, setting.horizon / 2) for name in species
+    ]
     for ax, (wait, name) in zip(axes, cases, strict=True):
-        image = heat_map(
-            ax,
-            counts,
-            totals,
-            SPECIES[name].response(totals[:, None] / counts, wait, counts),
-            vmin=0,
-            vmax=100,
-        )
-        label(
-            ax,
-            "Number of floods" if wait == 100 else "",
-            "Total size (m³/s)" if name == "mayfly" else "",
-            f"{name.capitalize()}, {wait} days on",
-            xticks=[1, 4, 7, 10],
-        )
-    figure.colorbar(image, ax=axes, label=_SIZE)
-    return Picture(
-        figure, "Many small floods suit mayflies best; after 100 days most differences have faded."
-    )
+        surface = species[name].response(totals[:, None] / counts, wait, counts, setting.gap)
+        image = heat_map(ax, counts, totals, surface, vmin=0, vmax=top)
+        title = f"{name.capitalize()}, {wait:g} {setting.time_unit}s on"
+        label(ax, plain(f"Number of {setting.event}s"), plain(f"Total size ({setting.size_unit})"))
+        ax.set_title(plain(title), loc="left", fontsize=10, fontweight="bold")
+        ax.set_xticks([1, 4, 7, 10])
+        ax.label_outer()
+        findings.append(f"{title}: {surface.max():.0f}")
+    figure.colorbar(image, ax=axes, label=plain(setting.abundance))
+    alt = f"Maps of population by the number of {setting.event}s and their total size."
+    return Picture(figure, f"{alt} The highest values are, {'; '.join(findings)}.")
 
 
-def figure_4() -> Picture:
-    """Fire interval, under both readings of g."""
-    figure, (left, right) = panels(2)
-    years = burn(GRASS_PER_MONTH, 1).times
-    surface = [burn(GRASS_PER_MONTH, interval).population for interval in FIRE_INTERVALS]
-    figure.colorbar(
-        heat_map(left, years, FIRE_INTERVALS, surface, vmin=0, vmax=100),
-        label="Grass (% of maximum)",
-    )
-    label(left, "Year", "Years between fires", "With g per month", yticks=[1, 5, 10, 15, 20])
-    for (reading, grass), style in zip(_READINGS.items(), ("o-", "s--"), strict=True):
-        right.plot(
-            FIRE_INTERVALS,
-            mean_by_fire_interval(grass),
-            style,
-            markersize=4,
-            label=f"g = 0.02 {reading}",
-        )
-    label(
-        right,
-        "Years between fires",
-        "Mean grass over 50 years",
-        "Both readings",
-        ylim=(0, 100),
-        xticks=[1, 5, 10, 15, 20],
-    )
+def figure_4(readings: Models = READINGS, setting: Setting = SAVANNA) -> Picture:
+    """The effect of the time between fires, after the paper's Figure 4.
+
+    Parameters
+    ----------
+    readings : dict of DisturbedLogistic
+        Versions of the model, by name. The map shows the first.
+    setting : Setting
+        The words and the ranges.
+
+    Returns
+    -------
+    Picture
+    """
+    top, findings = highest_capacity(readings, needs_baseline=False), []
+    figure, (left, right) = panels(2, height=3.5)
+    intervals = np.unique(np.linspace(1, setting.longest_interval, 20).round())
+    runs = {
+        name: [regular_events(model, interval, setting) for interval in intervals]
+        for name, model in readings.items()
+    }
+    first = next(iter(runs))
+    surface = [run.population for run in runs[first]]
+    image = heat_map(left, runs[first][0].times, intervals, surface, vmin=0, vmax=top)
+    figure.colorbar(image, label=plain(setting.abundance))
+    between = plain(setting.interval_label)
+    label(left, plain(setting.time_unit.capitalize()), between, plain(f"With {first}"))
+    for name, marker in zip(runs, "os^Dv*", strict=False):
+        means = np.array([run.population.mean() for run in runs[name]])
+        right.plot(intervals, means, marker=marker, markersize=4, label=plain(name))
+        findings.append(f"{intervals[means.argmax()]:.0f} with {name}")
+    mean = f"Mean over {setting.horizon} {setting.time_unit}s"
+    label(right, between, plain(mean), "Each reading", ylim=(0, top))
+    for axis in (left.yaxis, right.xaxis):
+        axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     legend(figure)
-    return Picture(
-        figure, "With g per month the best interval is 4 years; with g per year it is 13."
-    )
+    best = ", and ".join(findings)
+    alt = f"Population by the {setting.interval_label.lower()}. The best is {best}."
+    return Picture(figure, alt)
 
 
 def field_test_plot() -> Picture:
-    """Table 2, predicted against observed, scored both ways."""
-    figure, axes = panels(2, height=4, sharey=True)
+    """The paper's Table 2: observed against predicted, by species and site, scored both ways.
+
+    Returns
+    -------
+    Picture
+    """
+    figure, axes = panels(3, height=4.3, sharex=True, sharey=True)
     table = field_test()
-    for ax, rule, title in zip(
-        axes,
-        ("unstarred", "within 1.96 SE"),
-        ("By the paper's asterisks", "By mean ± 1.96 SE"),
-        strict=True,
-    ):
-        for hit, colour, marker, name in (True, BLUE, "o", "hit"), (False, RED, "X", "miss"):
-            x, y, error = (
-                table[column][table[rule] == hit] for column in ("predicted", "observed", "SE")
-            )
-            ax.errorbar(
-                x,
-                y,
-                1.96 * error,
-                fmt=marker,
-                color=colour,
-                markersize=5,
-                elinewidth=0.6,
-                label=name,
-            )
-        ax.axline((0, 0), slope=1, color=GREY, linestyle=":", label="perfect prediction")
-        label(
-            ax,
-            "Predicted (% of maximum)",
-            "Observed, ± 1.96 SE" if rule == "unstarred" else "",
-            f"{title}: {table[rule].sum()} of {len(table)}",
-        )
-    legend(figure)
-    return Picture(
-        figure,
-        "Observed against predicted abundance. Hits have wide error bars, and most misses are "
-        "over-predictions.",
+    sites = {
+        "Alamo": ("o", "Alamo Dam"),
+        "Rankin": ("s", "Rankin Ranch"),
+        "Mineral": ("^", "Mineral Wash"),
+    }
+    hit, narrow_hit = table["unstarred"], table["within 1.96 SE"]
+    verdicts = [
+        ("hit", narrow_hit, BLUE, BLUE),
+        ("hit, but not within 1.96 SE", hit & ~narrow_hit, BLACK, ORANGE),
+        ("miss (starred in the paper)", ~hit, RED, "white"),
+    ]
+    for ax, name in zip(axes, SPECIES, strict=True):
+        ours = table["species"] == name
+        for site, (marker, _) in sites.items():
+            for _, judged, edge, face in verdicts:
+                rows = ours & judged & (table["site"] == site)
+                x, y, error = (table[column][rows] for column in ("predicted", "observed", "SE"))
+                ax.vlines(x, np.maximum(y - 1.96 * error, 0), y + 1.96 * error, GREY, linewidth=0.6)
+                ax.plot(x, y, marker, markeredgecolor=edge, markerfacecolor=face, markersize=6)
+        ax.axline((0, 0), slope=1, color=GREY, linestyle=":")
+        title = f"{name.capitalize()}: {hit[ours].sum()} hits in {ours.sum()}"
+        label(ax, "Predicted (% of maximum)", "", title, xlim=(-3, 65))
+    axes[0].set_ylabel("Observed (% of maximum), ± 1.96 SE")
+    keys = [
+        Line2D([], [], ls="", marker=mark, color=GREY, label=site) for mark, site in sites.values()
+    ]
+    keys += [
+        Line2D([], [], ls="", marker="o", markeredgecolor=edge, markerfacecolor=face, label=verdict)
+        for verdict, _, edge, face in verdicts
+    ]
+    keys.append(Line2D([], [], ls=":", color=GREY, label="observed = predicted"))
+    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    alt = (
+        f"Observed against predicted abundance, for three species at three sites. Of {len(table)} "
+        f"predictions, {hit.sum()} are hits by the paper's marks, and {narrow_hit.sum()} are "
+        "within 1.96 standard errors. Every starred miss is an over-prediction."
     )
+    return Picture(figure, alt)
 
 
-def trade_off(budget: float = 400, species: dict[str, DisturbedLogistic] = SPECIES) -> Table:
-    """Each species' mean under the schedule that is best for each."""
+def same_water(
+    budget: float = 400, species: Models = SPECIES, setting: Setting = RIVER, season: int = 180
+) -> Table:
+    """Ways to spend all of one budget in one season, each species set against its own baseline.
+
+    Parameters
+    ----------
+    budget : float
+        The sum of the magnitudes, in every row.
+    species : dict of DisturbedLogistic
+        The models, by name.
+    setting : Setting
+        The words, and the least gap.
+    season : int
+        The time over which each population is averaged.
+
+    Returns
+    -------
+    Table
+        The change in each species' mean, in per cent of its mean with no floods.
+    """
+    highest_capacity(species)
+    budget, season = require_between("budget", budget, 0), require_whole("season", season, 2, 3660)
+    plans = [(1, 0), (3, setting.gap), (10, setting.gap), (3, season // 3), (10, season // 10)]
+    rows = []
+    for count, gap in dict.fromkeys(plans):
+        if count > 1 and (gap < setting.gap or (count - 1) * gap >= season):
+            continue  # it would break the least gap, or leave water unspent
+        events = even_releases(budget, count, gap)
+        ratios = [season_mean(m, events, season) / m.baseline_capacity for m in species.values()]
+        rows.append((count, gap or None, *(round(100 * ratio - 100) for ratio in ratios)))
+    title = (
+        f"Change in the mean over {season} {setting.time_unit}s (%), for {budget:g} "
+        f"{setting.size_unit} in all"
+    )
+    return Table(title, [f"{setting.event}s", f"{setting.time_unit}s apart", *species], rows)
+
+
+def trade_off(
+    budget: float = 400, species: Models = SPECIES, setting: Setting = RIVER, season: int = 180
+) -> Table:
+    """Each species' mean under the schedule that is best for each.
+
+    Parameters
+    ----------
+    budget : float
+        The most that the magnitudes may add up to.
+    species : dict of DisturbedLogistic
+        The models, by name.
+    setting : Setting
+        The words, and the least gap.
+    season : int
+        The time over which each population is averaged.
+
+    Returns
+    -------
+    Table
+        One row for each schedule.
+    """
     rows = []
     for name, favoured in species.items():
-        plan = best_releases(favoured, budget, _SEASON)
-        means = [round(season_mean(each, plan.events, _SEASON), 1) for each in species.values()]
-        rows.append((name, len(plan.events), round(plan.events[:, 1].sum()), *means))
+        plan = best_releases(favoured, budget, season, min_gap=setting.gap)
+        means = [round(plan.mean_for(each), 1) for each in species.values()]
+        rows.append((name, len(plan.events), float(f"{plan.events[:, 1].sum():.3g}"), *means))
+    title = f"Mean population over {season} {setting.time_unit}s, with a budget of {budget:g}"
+    untouched = ", ".join(f"{name} {each.baseline_capacity:g}" for name, each in species.items())
     header = ["best schedule for", "releases", "water used", *species]
-    return Table(f"Mean population over {_SEASON} days, with a budget of {budget:g}", header, rows)
+    return Table(title, header, rows, f"With no {setting.event}s: {untouched}.")

@@ -80,12 +80,16 @@ def test_missing_counts_and_the_order_change_nothing():
 
 def test_an_unknown_start_is_estimated_and_a_wrong_one_is_noticed():
     counts = counted(initial=4)
-    fit = pk.fit_logistic(GUESS, EVENTS, TIMES, counts, ["growth_rate", "susceptibility", "initial"])
+    fit = pk.fit_logistic(
+        GUESS, EVENTS, TIMES, counts, ["growth_rate", "susceptibility", "initial"]
+    )
     assert fit.intervals["initial"].low < 4 < fit.intervals["initial"].high < 6
     assert fit.initial == fit.intervals["initial"].value
     assert pk.fit_logistic(GUESS, EVENTS, TIMES, counts, initial=4).note == ""
     with pytest.warns(pk.DataWarning, match="does not seem to start"):
-        assert "start" in pk.fit_logistic(GUESS, EVENTS, TIMES, counts).intervals["growth_rate"].note
+        assert (
+            "start" in pk.fit_logistic(GUESS, EVENTS, TIMES, counts).intervals["growth_rate"].note
+        )
 
 
 def test_a_model_that_misses_something_is_doubted():
@@ -104,7 +108,7 @@ def test_a_model_that_misses_something_is_doubted():
         (MAYFLY, [(9, 90), (60, 90)], ["susceptibility", "fixed_mortality"], 2, "undone"),
         (MAYFLY, [(9, 90)], ["disturbed_capacity", "half_saturation"], 2, "undone"),
         (replace(MAYFLY, susceptibility=0), EVENTS, ["susceptibility"], 1, "from 0 to"),
-        (replace(MAYFLY, growth_rate=9), [(11, 150)], ["growth_rate"], 1, "above"),
+        (replace(MAYFLY, growth_rate=9), [(6, 150)], ["growth_rate"], 1, "above"),
     ],
 )
 def test_what_the_counts_cannot_tell_gets_no_number(truth, events, free, untold, words):
@@ -122,7 +126,9 @@ def test_fire_in_years_fits_too():
     fit = pk.fit_logistic(
         guess, fires, years, counts, ["fixed_mortality", "succession_rate"], initial=100
     )
-    assert (fit.model.fixed_mortality, fit.model.succession_rate) == pytest.approx((0.26, 0.24), 0.1)
+    assert (fit.model.fixed_mortality, fit.model.succession_rate) == pytest.approx(
+        (0.26, 0.24), 0.1
+    )
 
 
 def test_the_picture_has_the_counts_and_the_fitted_curve():
