@@ -35,6 +35,8 @@ def rows():
     return [
         _row("r and h; 6 counts, σ 0.3", TWO, few, 0.3, 150),
         _row("r and h; 240 counts, σ 0.3", TWO, many, 0.3, 120),
-        _row("r and h; 24 whole counts, a fifth of them 0, σ 0.5", HARSH, some, 0.5, 120, whole=True),
+        _row(
+            "r and h; 24 whole counts, a fifth of them 0, σ 0.5", HARSH, some, 0.5, 120, whole=True
+        ),
         _row("r, h, K_d and the start; 24 counts, σ 0.3", TWO, some, 0.3, 50, more, initial=10),
     ]
