@@ -118,6 +118,9 @@ _BUILDING = {
         lambda: _renewed,
         "The share is excess / (a + excess). Move K that share of the way to K_d.",
         {
+            "Put brackets round a + excess.": lambda: (
+                lambda K, Q, K_d, Q_min, a: K + (K_d - K) * max(Q - Q_min, 0) * (1 / a + 1)
+            ),
             "Use the excess, not Q: the first Q_min does nothing.": lambda: (
                 lambda K, Q, K_d, Q_min, a: _renewed(K, Q, K_d, 0, a)
             ),
@@ -209,7 +212,7 @@ _USING = {
     ),
     "my explorer": Exercise(
         lambda: _two_floods,
-        "The second flood is (gap, 150). Return the run's population.",
+        "The first flood is (0, 150), and the second is (gap, 150).",
         {
             "That draws the capacity. Return the population.": lambda: (
                 lambda gap: MAYFLY.simulate([(0, 150), (gap, 150)], np.arange(200)).capacity

@@ -1,5 +1,7 @@
 """The figures and tables of 01_floods_and_fire. Its explorers and drawing are named here too."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.lines import Line2D
 
@@ -51,6 +53,8 @@ __all__ = [
     "trade_off",
 ]
 
+_STAR: dict[str, Any] = {"marker": "*", "color": "white", "mec": BLACK, "ms": 13, "clip_on": False}
+
 
 def figure_1(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
     """The response of each species to one flood, after the paper's Figure 1.
@@ -77,7 +81,7 @@ def figure_1(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
             ax.clabel(half, fontsize=8)
         size, wait, peak = highest_point(model.response, setting.largest, setting.horizon)
         if peak > 1.001 * model.baseline_capacity:
-            ax.plot(wait, size, "*", color="white", markeredgecolor=BLACK, markersize=13)
+            ax.plot(wait, size, **_STAR)
             findings.append(f"{name} peaks at {peak:.0f} after {size:.3g} {setting.size_unit}")
         else:
             findings.append(f"{name} gains from no {setting.event} of any size")
@@ -154,6 +158,9 @@ def figure_3(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
     for ax, (wait, name) in zip(axes, cases, strict=True):
         surface = species[name].response(totals[:, None] / counts, wait, counts, setting.gap)
         image = heat_map(ax, counts, totals, surface, vmin=0, vmax=top)
+        row, column = divmod(int(surface.round(9).argmax()), len(counts))
+        if row:  # the first row is no water at all
+            ax.plot(counts[column], totals[row], **_STAR)
         title = f"{name.capitalize()}, {wait:g} {setting.time_unit}s on"
         label(ax, plain(f"Number of {setting.event}s"), plain(f"Total size ({setting.size_unit})"))
         ax.set_title(plain(title), loc="left", fontsize=10, fontweight="bold")
@@ -162,7 +169,7 @@ def figure_3(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
         findings.append(f"{title}: {surface.max():.0f}")
     figure.colorbar(image, ax=axes, label=plain(setting.abundance))
     alt = f"Maps of population by the number of {setting.event}s and their total size."
-    return Picture(figure, f"{alt} The highest values are, {'; '.join(findings)}.")
+    return Picture(figure, f"{alt} The highest values: {'; '.join(findings)}.")
 
 
 def figure_4(readings: Models = READINGS, setting: Setting = SAVANNA) -> Picture:

@@ -121,3 +121,8 @@ def test_the_units_of_time_magnitude_and_abundance_change_nothing(seed):
 def test_bad_input_is_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def test_a_run_is_drawn_in_order_of_time():
+    chart = MAYFLY.simulate([(0, 105)], [30, 0])._chart()
+    assert chart.x.tolist() == [0, 30] and chart.lines["capacity K"][0] == pytest.approx(70)

@@ -67,3 +67,9 @@ def test_one_release_is_as_good_as_the_best_on_a_fine_grid():
 def test_the_mean_is_taken_at_noon_on_each_day():
     noons = MAYFLY.simulate([(0, 50)], [0.5, 1.5]).population
     assert season_mean(MAYFLY, [(0, 50)], 2) == pytest.approx(noons.mean())
+
+
+def test_a_schedule_is_drawn_as_bars_even_if_it_is_empty():
+    plan = pk.best_releases(MAYFLY, 400)
+    assert plan._chart().names[0] == "day 0" and plan._chart().values.sum() < 400
+    assert "no release" in pk.best_releases(OSTRACOD, 400).plot().alt
