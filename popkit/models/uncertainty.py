@@ -1,46 +1,63 @@
 """Carry uncertain vital rates through to an interval for anything computed from the model."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from popkit.models.checks import (
     Array,
     InputError,
+    as_floats,
     generator,
+    quote,
+    require_between,
     require_level,
     require_room,
-    require_vector,
     require_whole,
     set_fields,
 )
+from popkit.models.crossing.numerics.adjoint import Chain
+from popkit.models.crossing.numerics.many_draws import BLOCK, crossing_times
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.recovery import recovery_time
-from popkit.models.crossing.sensitivity import column_shares
 from popkit.models.crossing.thresholds import threshold_time
-from popkit.models.matrix.model import MatrixModel, as_model
+from popkit.models.matrix.model import MatrixModel, as_model, per_stage, stage_vector
+from popkit.models.matrix.sampling import (
+    Evidence,
+    from_counts,
+    from_errors,
+    room_to_vary,
+    vital_rates,
+)
+from popkit.models.matrix.spectrum import growth_rates, stable_stages
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Interval
 
-
-def _each_stage(name: str, values: ArrayLike, size: int, low: float = 0) -> Array:
-    return require_vector(name, [values] * size if np.isscalar(values) else values, size, low)
-
-
-def _rates(model: MatrixModel) -> dict[str, Array]:
-    """Each stage's survival, the share of survivors that change stage, and its offspring."""
-    survival = model.survival.sum(axis=0)
-    stays = np.divide(
-        model.survival.diagonal(), survival, out=np.ones_like(survival), where=survival > 0
-    )
-    births = (model.fertility + model.clonal).sum(axis=0)
-    return {"survival": survival, "maturation": 1 - stays, "fertility": births}
+#: The most numbers that the draws being worked on at one time may take up.
+_BATCH_VALUES = 5_000_000
 
 
-def _room_to_vary(chances: Array) -> Array:
-    """p(1 - p), the most variance that a chance can have; 0 for a structural 0 or 1."""
-    return np.where((chances > 1e-12) & (chances < 1 - 1e-12), chances * (1 - chances), 0)
+def _each_stage(name: str, values: StageValues, model: MatrixModel, low: float = 0) -> Array:
+    if np.isscalar(values):
+        return np.full(len(model.stages), require_between(name, values, low))
+    return stage_vector(name, values, model, low=low)
+
+
+def _require_possible(name: str, chances: Array, errors: Array, model: MatrixModel) -> None:
+    """Refuse a standard error that no chance with this mean can have."""
+    room = room_to_vary(chances)
+    most = np.where(room > 0, np.sqrt(room), 0.5)
+    most[chances > 1.01] = 0  # less than this is rounding in a published matrix
+    impossible = (errors > 0) & (errors >= most)
+    if impossible.any():
+        i = impossible.argmax()
+        advice = f"it must be below {most[i]:.4g}" if most[i] else "a chance is at most 1"
+        raise InputError(
+            f"{name} of {model.stages[i]!r} is {chances[i]:.4g}, and a chance like that cannot "
+            f"have a standard error of {errors[i]:g}; {advice}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +65,12 @@ class UncertainRates:
     """A model whose vital rates are estimates, independent of one another.
 
     Chances are drawn from beta distributions and fertilities from gamma distributions, with the
-    model's value as the mean. A chance of exactly 0 or 1, or a fertility of 0, does not vary.
+    model's value as the mean. How movers divide among stages, and offspring among their kinds,
+    varies as much as it would in a sample that gave these errors. A survival of 1 that has an
+    error varies below 1. Any other rate of exactly 0 or 1 is taken as part of the life cycle: if
+    it is only what a small sample showed, use `from_sample_size`.
+
+    The intervals are for the mean rates. They leave out good and bad years, and individual luck.
 
     Parameters
     ----------
@@ -68,28 +90,46 @@ class UncertainRates:
     """
 
     model: MatrixModel
-    survival: ArrayLike = 0.0
-    maturation: ArrayLike = 0.0
-    fertility: ArrayLike = 0.0
+    survival: StageValues = 0.0
+    maturation: StageValues = 0.0
+    fertility: StageValues = 0.0
 
     def __post_init__(self) -> None:
         model = as_model("model", self.model)
-        for name, rates in _rates(model).items():
-            errors = _each_stage(name, getattr(self, name), len(rates))
-            most = np.sqrt(_room_to_vary(rates))
-            impossible = (errors > 0) & ((rates > 1 + 1e-9) | ((errors >= most) & (most > 0)))
-            if name != "fertility" and impossible.any():
-                i = impossible.argmax()
-                raise InputError(
-                    f"{name} of {model.stages[i]!r} is {rates[i]:.4g}, and a chance like that "
-                    f"cannot have a standard error of {errors[i]:g}; it must be below {most[i]:.4g}"
-                )
+        for name, rates in vital_rates(model).items():
+            errors = _each_stage(name, getattr(self, name), model)
+            if name != "fertility":
+                _require_possible(name, rates, errors, model)
             set_fields(self, **{name: errors})
         set_fields(self, model=model)
 
+    @cached_property
+    def _evidence(self) -> Evidence:
+        errors = self.survival, self.maturation, self.fertility
+        return from_errors(self.model, *map(np.asarray, errors))
+
     @classmethod
-    def from_sample_size(cls, model: MatrixModel, individuals: ArrayLike) -> "UncertainRates":
-        """Binomial and Poisson standard errors, from how many were followed in each stage.
+    def _of_evidence(cls, model: MatrixModel, evidence: Evidence) -> "UncertainRates":
+        """Draw from `evidence`. The binomial and Poisson standard errors are only for reading."""
+        rates, uncertain = vital_rates(model), cls(model)
+        followed, survivors = evidence.survival.sum(axis=0), evidence.moves.sum(axis=0)
+        set_fields(
+            uncertain,
+            survival=np.sqrt(room_to_vary(rates["survival"]) / np.maximum(followed, 2)),
+            maturation=np.sqrt(room_to_vary(rates["maturation"]) / np.maximum(survivors, 2)),
+            fertility=np.sqrt(rates["fertility"] / evidence.offspring[1]),
+            _evidence=evidence,
+        )
+        return uncertain
+
+    @classmethod
+    def from_sample_size(
+        cls, model: MatrixModel, individuals: StageValues, life_cycle: MatrixModel | None = None
+    ) -> "UncertainRates":
+        """The uncertainty of rates that were counted in a sample of individuals.
+
+        Every fate and every kind of offspring varies, as multinomial and Poisson counts do. Death
+        is always possible: 20 survivors of 20 do not prove that nobody dies.
 
         Parameters
         ----------
@@ -97,21 +137,45 @@ class UncertainRates:
             The estimates, with survival and births apart.
         individuals : one number for each stage, or one for all
             How many were followed for one step. One followed for three steps counts as three.
+        life_cycle : MatrixModel, optional
+            A model with the same stages whose positive entries say what can happen, even if the
+            sample did not show it. Without it, a zero is taken as impossible, unless it leaves the
+            life cycle stopping in one stage and starting again in another.
 
         Returns
         -------
         UncertainRates
-            With the standard errors of such a sample.
+            Its intervals carry a `note` if the sample is too small for them to be exact.
         """
-        rates = _rates(as_model("model", model))
-        followed = _each_stage("individuals", individuals, len(rates["survival"]), low=2)
-        survivors = np.maximum(followed * rates["survival"], 2)
-        return cls(
-            model,
-            np.sqrt(_room_to_vary(rates["survival"]) / followed),
-            np.sqrt(_room_to_vary(rates["maturation"]) / survivors),
-            np.sqrt(rates["fertility"] / followed),
+        model = as_model("model", model)
+        followed = _each_stage("individuals", individuals, model, low=2)
+        survivors = followed * np.minimum(model.survival.sum(axis=0), 1)
+        return cls._of_evidence(
+            model, from_counts(model, followed, survivors, followed, life_cycle)
         )
+
+    def _draw(self, draws: int, seed: int | None) -> tuple[Array, Array, Array]:
+        draws = require_whole("draws", draws, 1, 100_000)
+        require_room("draws × matrix entries", 4 * draws * self.model.matrix.size)
+        return self._evidence.draw(generator(seed), draws)
+
+    def _batches(self, draws: int, seed: int | None, links: int) -> Iterator[tuple[Array, Array]]:
+        """U and F + C of the draws, as many at a time as fit with `links` matrices for each."""
+        survival, fertility, clonal = self._draw(draws, seed)
+        size = len(self.model.stages)
+        count = max(1, _BATCH_VALUES // (size * (size * (2 * links + 20) + 2 * BLOCK)))
+        for first in range(0, len(survival), count):
+            batch = slice(first, first + count)
+            yield survival[batch], fertility[batch] + clonal[batch]
+
+    def _interval(self, name: str, value: float, sample: Array, level: float) -> Interval:
+        central = Interval.of_sample(name, value, sample, require_level(level))
+        notes = [self._evidence.note]
+        if len(sample) * (1 - level) / 2 < 2:
+            notes.append(f"{len(sample)} draws are too few to place its ends: use more.")
+        # An estimate on the edge of what is possible, such as a survival of 1, beats every draw.
+        low, high = min(central.low, value), max(central.high, value)
+        return replace(central, low=low, high=high, note=" ".join(filter(None, notes)))
 
     def sample(self, draws: int = 1000, seed: int | None = None) -> list[MatrixModel]:
         """Plausible models, each with its own draw of every rate.
@@ -128,35 +192,8 @@ class UncertainRates:
         list of MatrixModel
             One for each draw.
         """
-        model, rng, rates = self.model, generator(seed), _rates(self.model)
-        draws = require_whole("draws", draws, 1, 100_000)
-        require_room("draws × matrix entries", 4 * draws * model.matrix.size)
-        drawn = {name: np.tile(mean, (draws, 1)) for name, mean in rates.items()}
-        for name, means in rates.items():
-            variances = np.asarray(getattr(self, name)) ** 2
-            varies = (variances > 0) & (
-                (means if name == "fertility" else _room_to_vary(means)) > 0
-            )
-            mean, variance, shape = means[varies], variances[varies], (draws, varies.sum())
-            if name == "fertility":
-                drawn[name][:, varies] = rng.gamma(mean**2 / variance, variance / mean, shape)
-            else:
-                weight = mean * (1 - mean) / variance - 1
-                drawn[name][:, varies] = rng.beta(mean * weight, (1 - mean) * weight, shape)
-        stay = np.eye(len(model.stages))
-        onward = column_shares(model.survival * (1 - stay), stay)
-        scales = drawn["fertility"] / np.where(rates["fertility"] > 0, rates["fertility"], 1)
-        return [
-            MatrixModel.from_parts(
-                survival * (stay * (1 - moving) + onward * moving),
-                model.fertility * scale,
-                model.clonal * scale,
-                model.stages,
-            )
-            for survival, moving, scale in zip(
-                drawn["survival"], drawn["maturation"], scales, strict=True
-            )
-        ]
+        drawn = zip(*self._draw(draws, seed), strict=True)
+        return [MatrixModel.from_parts(*parts, stages=self.model.stages) for parts in drawn]
 
     def interval(
         self,
@@ -186,9 +223,23 @@ class UncertainRates:
         Interval
             The quantity at the estimates, and its quantiles over the draws.
         """
-        level = require_level(level)
-        values = np.array([quantity(model) for model in self.sample(draws, seed)], dtype=float)
-        return Interval.of_sample(name, float(quantity(self.model)), values, level)
+        require_level(level)
+        if not callable(quantity):
+            raise InputError(f"quantity must be a function of a model, not {quote(quantity)}")
+
+        def number(model: MatrixModel) -> float:
+            result = quantity(model)
+            value = as_floats("what quantity returns", result)
+            if value.size != 1 or np.isnan(value).any():
+                raise InputError(
+                    f"quantity must return one number for every draw, not {quote(result)}; "
+                    "for 'never', return math.inf"
+                )
+            return value.item()
+
+        value = number(self.model)
+        values = np.array([number(model) for model in self.sample(draws, seed)])
+        return self._interval(name, value, values, level)
 
     def growth_rate(
         self, draws: int = 1000, seed: int | None = None, level: float = 0.95
@@ -209,13 +260,15 @@ class UncertainRates:
         Interval
             The growth factor per step.
         """
-        return self.interval(lambda model: model.growth_rate, draws, seed, level, "growth rate")
+        survival, fertility, clonal = self._draw(draws, seed)
+        rates = growth_rates(survival + fertility + clonal)
+        return self._interval("growth rate", self.model.growth_rate, rates, level)
 
     def recovery_time(
         self,
-        mortality: ArrayLike,
+        mortality: StageValues,
         duration: int,
-        initial: ArrayLike | None = None,
+        initial: StageValues | None = None,
         rule: str = "first",
         *,
         draws: int = 1000,
@@ -246,18 +299,24 @@ class UncertainRates:
         Interval
             The time in steps. An end is math.inf if enough draws never recover.
         """
-
-        def time(model: MatrixModel) -> float:
-            return recovery_time(
-                model, model.with_mortality(mortality), duration, initial, rule
-            ).time
-
-        return self.interval(time, draws, seed, level, "recovery time")
+        lost = per_stage("mortality", mortality, self.model)
+        best = recovery_time(self.model, self.model.with_mortality(lost), duration, initial, rule)
+        times = []
+        for survival, births in self._batches(draws, seed, links=2):
+            matrices = survival + births
+            if initial is None:
+                starts = stable_stages(matrices)
+            else:
+                starts = np.tile(best._timeline.initial, (len(matrices), 1))
+            impact = [(survival * (1 - lost) + births, best._impact.duration)]
+            many = replace(best._timeline, initial=starts, lead_in=impact, cycle=[(matrices, 1)])
+            times.append(crossing_times(many))
+        return self._interval("recovery time", best.time, np.concatenate(times), level)
 
     def threshold_time(
         self,
         disturbance: PeriodicDisturbance,
-        initial: ArrayLike,
+        initial: StageValues,
         threshold: float,
         direction: str = "above",
         rule: str = "lasting",
@@ -292,9 +351,26 @@ class UncertainRates:
         Interval
             The time in steps. An end is math.inf if enough draws never get there.
         """
+        arguments = disturbance, initial, threshold, direction, rule
+        best = threshold_time(self.model, *arguments, warn=False)
+        # Under the identity matrix each step is S alone, the shares spared; a draw's step is A S.
+        bare = MatrixModel(np.eye(len(self.model.stages)), self.model.stages)
+        first = int(direction == "above")
+        lead_in = [(bare.matrix, disturbance.delay), *disturbance._chain(bare, 0, first)]
+        opening, cycle = disturbance._periods(bare, first)
+        times, links = [], sum(map(len, [lead_in, *opening, cycle]))
+        for survival, births in self._batches(draws, seed, links):
+            matrices = survival + births
+            many = replace(
+                best._timeline,
+                initial=np.tile(best._timeline.initial, (len(matrices), 1)),
+                lead_in=_acting_on(matrices, lead_in),
+                cycle=_acting_on(matrices, cycle),
+                opening=[_acting_on(matrices, period) for period in opening],
+            )
+            times.append(crossing_times(many))
+        return self._interval("threshold time", best.time, np.concatenate(times), level)
 
-        def time(model: MatrixModel) -> float:
-            arguments = disturbance, initial, threshold, direction, rule
-            return threshold_time(model, *arguments, warn=False).time
 
-        return self.interval(time, draws, seed, level, "threshold time")
+def _acting_on(matrices: Array, spared: Chain) -> Chain:
+    return [(matrices * shares.diagonal(), count) for shares, count in spared]

@@ -1,11 +1,26 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import popkit as pk
+from popkit.models import uncertainty
 from popkit.papers.recovery import WHALE
+from tests.oracles import awkward_matrices
+
+Model, counted = pk.MatrixModel.from_parts, pk.UncertainRates.from_sample_size
+#: A seedling becomes a lasting rosette, or flowers once and dies.
+TWO_FATES = Model([[0, 0, 0], [0.587, 0.857, 0], [0.13, 0, 0]], [[0, 0, 7], [0] * 3, [0] * 3])
+NO_DEATHS = Model([[0.8, 0], [0.1, 1]], [[0, 0.12], [0, 0]])
+
+
+def drawn(uncertain, part, draws=4000):
+    stacks = dict(zip("UFC", uncertain._draw(draws, seed=1), strict=True))
+    return stacks[part]
 
 
 def test_uncertain_rates_have_their_means_and_errors():
@@ -21,21 +36,6 @@ def test_uncertain_rates_have_their_means_and_errors():
     )
 
 
-def test_uncertain_times():
-    sure, unsure = (pk.UncertainRates.from_sample_size(WHALE, n) for n in (10**5, 100))
-    narrow = sure.recovery_time(0.05, 10, draws=100, seed=1)
-    assert 0.9 * narrow.value < narrow.low < narrow.value < narrow.high < 1.1 * narrow.value
-    assert unsure.recovery_time(0.05, 10, draws=100, seed=1).high == math.inf
-    harvest, start = pk.PeriodicDisturbance(1, [0.05] * 5), np.full(5, 20)
-    interval = unsure.threshold_time(harvest, start, 10, "below", draws=100, seed=1)
-    assert (
-        interval.low
-        < interval.value
-        == pk.threshold_time(WHALE, harvest, start, 10, "below").time
-        < interval.high
-    )
-
-
 def test_a_sample_size_gives_binomial_and_poisson_errors():
     model = pk.MatrixModel.from_rates([0.5, 0.8], [0.2], [0, 4])
     uncertain = pk.UncertainRates.from_sample_size(model, [200, 100])
@@ -47,3 +47,150 @@ def test_a_sample_size_gives_binomial_and_poisson_errors():
 def test_an_impossible_standard_error_names_its_stage():
     with pytest.raises(pk.InputError, match="'mature'"):
         pk.UncertainRates(WHALE, survival=0.2)
+
+
+def test_every_fate_and_kind_of_offspring_varies_as_its_count_would():
+    survival = np.array([[0.1, 0, 0], [0.4, 0.5, 0.3], [0.2, 0.3, 0.6]])
+    fertility, clonal = np.outer([1, 0.2, 0], [0, 0, 2]), np.outer([0, 1, 0], [0, 0.5, 0.3])
+    uncertain = counted(Model(survival, fertility, clonal), 200)
+    for part, mean, variance in [
+        ("U", survival, survival * (1 - survival)),
+        ("F", fertility, fertility),
+        ("C", clonal, clonal),
+    ]:
+        assert_allclose(drawn(uncertain, part).mean(axis=0), mean, rtol=0.015)
+        assert_allclose(drawn(uncertain, part).std(axis=0), np.sqrt(variance / 200), rtol=0.05)
+
+
+def test_the_split_among_fates_widens_the_interval():
+    errors = counted(TWO_FATES, 200)
+    from_errors = pk.UncertainRates(TWO_FATES, errors.survival, errors.maturation, errors.fertility)
+    for uncertain in errors, from_errors:
+        interval = uncertain.growth_rate(4000, seed=1)
+        assert_allclose([interval.low, interval.high], [0.84, 1.12], atol=0.025)
+
+
+def test_twenty_of_twenty_does_not_prove_immortality():
+    survival = drawn(counted(NO_DEATHS, 20), "U")[:, 1, 1]
+    assert np.quantile(survival, 0.025) == pytest.approx(0.88, abs=0.01)  # Jeffreys' limit
+    assert survival.max() <= 1
+    given_error = drawn(pk.UncertainRates(NO_DEATHS, survival=0.01), "U")[:, 1, 1]
+    assert given_error.std() == pytest.approx(0.01, rel=0.12)
+
+
+def test_a_zero_varies_only_where_the_life_cycle_allows():
+    seen = pk.MatrixModel.from_rates([0.5, 0], [1], [0, 3])
+    assert not drawn(counted(seen, 20), "U")[:, [0, 0, 1], [0, 1, 1]].any()
+    allowed = pk.MatrixModel.from_rates([1, 1], [0.5], [1, 1])
+    uncertain = counted(seen, 20, life_cycle=allowed)
+    assert ((drawn(uncertain, "U") > 0) == (allowed.survival > 0)).all()
+    assert drawn(uncertain, "F")[:, 0, 0].mean() == pytest.approx(0.5 / 20, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("survival", "maturation", "fertility", "entry"),
+    [([0, 0.8], 1, 2, (1, 0)), ([0.5, 0.8], 0, 2, (1, 0)), ([0.5, 0.8], 1, 0, (0, 1))],
+)
+def test_a_link_that_was_not_seen_does_not_end_the_life_cycle(
+    survival, maturation, fertility, entry
+):
+    uncertain = counted(pk.MatrixModel.from_rates(survival, [maturation], [0, fertility]), 20)
+    assert all(model.matrix[entry] > 0 for model in uncertain.sample(20, seed=1))
+    assert "life_cycle=" in uncertain.growth_rate(seed=1).note
+
+
+def test_an_interval_says_when_it_is_rough():
+    assert "'stage 2' rests on fewer than 5" in repr(counted(NO_DEATHS, 200).growth_rate(seed=1))
+    assert counted(TWO_FATES, 200).growth_rate(seed=1).note == ""
+    assert "too few" in counted(TWO_FATES, 200).growth_rate(20, seed=1).note
+    above_one = counted(Model([[0.5, 0], [0.7, 0.5]], [[0, 1], [0, 0]]), 200)
+    assert "above 1 for 'stage 1'" in above_one.growth_rate(seed=1).note
+    assert drawn(above_one, "U")[:, 1, 0].mean() == pytest.approx(0.7, rel=0.01)
+
+
+def test_without_errors_every_draw_is_the_model():
+    for model in WHALE, TWO_FATES, NO_DEATHS:
+        assert_allclose(pk.UncertainRates(model).sample(2)[1].matrix, model.matrix, rtol=1e-12)
+
+
+def test_extreme_errors_still_give_chances():
+    survival = drawn(pk.UncertainRates(TWO_FATES, [0.45, 0.35, 0], 0.3, 1e3), "U")
+    assert survival.min() >= 0 and survival.sum(axis=1).max() <= 1 + 1e-12
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_errors_and_sample_sizes_are_read_by_name(kind):
+    def named(values):
+        return kind(dict(zip(WHALE.stages[::-1], values[::-1], strict=True)))
+
+    sizes, errors = np.arange(1, 6) * 40, np.arange(1, 6) / 500
+    assert counted(WHALE, named(sizes)).growth_rate(seed=1) == counted(WHALE, sizes).growth_rate(
+        seed=1
+    )
+    uncertain = pk.UncertainRates(WHALE, named(errors), named(errors), named(errors))
+    assert_allclose([uncertain.survival, uncertain.maturation, uncertain.fertility], [errors] * 3)
+
+
+@settings(max_examples=40)
+@given(awkward_matrices(), st.sampled_from([2, 20, 10**6]))
+def test_an_interval_holds_its_own_value(case, individuals):
+    matrix, start, rng = case
+    survival = matrix / np.maximum(matrix.sum(axis=0), 1)
+    uncertain = counted(Model(survival, matrix - survival), individuals)
+    regime = pk.PeriodicDisturbance(2, rng.uniform(0, 0.3, len(start)))
+    for interval in [
+        uncertain.growth_rate(20, seed=1),
+        uncertain.recovery_time(0.2, 3, start, draws=20, seed=1),
+        uncertain.threshold_time(regime, start, 3 * start.sum(), draws=20, seed=1),
+    ]:
+        assert interval.low <= interval.value <= interval.high
+
+
+@pytest.mark.parametrize("batch_values", [10**4, uncertainty._BATCH_VALUES])
+def test_the_fast_intervals_equal_the_loop(batch_values, monkeypatch):
+    monkeypatch.setattr(uncertainty, "_BATCH_VALUES", batch_values)
+    uncertain, start = counted(WHALE, 300), [5, 20, 40, 10, 9]
+    lost = dict(zip(WHALE.stages[::-1], [0.01, 0.02, 0.03, 0.1, 0.2], strict=True))
+    harvest = pk.PeriodicDisturbance(2, np.outer([1, 0.5, 0.2], [3, 2, 1, 1, 1]) / 1000, delay=3)
+    options = {"draws": 30, "seed": 1, "level": 0.5}
+    for fast, one in [
+        (uncertain.growth_rate(**options), lambda model: model.growth_rate),
+        (
+            uncertain.recovery_time(lost, 4, **options),
+            lambda model: pk.recovery_time(model, model.with_mortality(lost), 4).time,
+        ),
+        (
+            uncertain.recovery_time(lost, 4, start, "lasting", **options),
+            lambda m: pk.recovery_time(m, m.with_mortality(lost), 4, start, "lasting").time,
+        ),
+        (
+            uncertain.threshold_time(harvest, start, 200, **options),
+            lambda model: pk.threshold_time(model, harvest, start, 200, warn=False).time,
+        ),
+    ]:
+        slow = uncertain.interval(one, **options)
+        assert slow.low < slow.high < math.inf
+        assert_allclose([fast.low, fast.value, fast.high], [slow.low, slow.value, slow.high], 1e-9)
+
+
+def test_draws_that_never_recover_give_an_infinite_end():
+    assert counted(WHALE, 100).recovery_time(0.05, 10, seed=1).high == math.inf
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: counted(WHALE, 1), "individuals"),
+        (lambda: counted(WHALE.matrix, 20), "which entries are survival"),
+        (lambda: counted(WHALE, 20, life_cycle=WHALE.matrix), "life_cycle must"),
+        (lambda: counted(WHALE, 20).growth_rate(level=95), "write 95% as 0.95"),
+        (lambda: counted(WHALE, 20).growth_rate(0), "draws"),
+        (lambda: counted(WHALE, 20).interval(1.5), "must be a function"),
+        (lambda: counted(WHALE, 20).interval(lambda model: math.nan), "one number"),
+        (lambda: counted(WHALE, 20).interval(lambda model: model.stable_stage), "one number"),
+        (lambda: pk.UncertainRates(Model([[1.2]], [[1]]), 0.1), "at most 1"),
+    ],
+)
+def test_bad_input_is_named(call, words):
+    with pytest.raises(pk.InputError, match=words):
+        call()

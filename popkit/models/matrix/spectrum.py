@@ -218,3 +218,32 @@ class Spectrum:
                 "mix depends on the starting population"
             )
         return vectors[0]
+
+
+def growth_rates(matrices: Array) -> Array:
+    """λ of each of a stack of matrices, all at once."""
+    values = np.linalg.eigvals(matrices)
+    rates = values.real.max(axis=1)
+    for blurred in np.flatnonzero(~_stands_clear(values, rates)):
+        rates[blurred] = Spectrum(matrices[blurred]).radius
+    return np.asarray(rates)
+
+
+def stable_stages(matrices: Array) -> Array:
+    """w of each of a stack of matrices, all at once; 0 in every stage for one that dies out."""
+    values, vectors = np.linalg.eig(matrices)
+    rates, top = values.real.max(axis=1), values.real.argmax(axis=1)
+    mixes = np.abs(vectors[np.arange(len(matrices)), :, top])
+    mixes /= mixes.sum(axis=1, keepdims=True)
+    grown = np.einsum("dij,dj->di", matrices, mixes)
+    exact = np.isclose(grown, rates[:, None] * mixes, rtol=1e-11, atol=0).all(axis=1)
+    for blurred in np.flatnonzero(~(exact & _stands_clear(values, rates))):
+        spectrum = Spectrum(matrices[blurred])
+        mixes[blurred] = spectrum.right_vector() if spectrum.radius > 0 else 0
+    return np.asarray(mixes)
+
+
+def _stands_clear(values: NDArray[Any], rates: Array) -> Mask:
+    """Whether no other eigenvalue is close enough to λ to blur it, for each of a stack."""
+    close = np.abs(values - rates[:, None]) <= CLOSE_RATE * rates[:, None]
+    return np.asarray(np.count_nonzero(close, axis=1) == 1)

@@ -5,7 +5,7 @@ from hypothesis import assume, given
 from numpy.testing import assert_allclose
 
 import popkit as pk
-from popkit.models.matrix.spectrum import Spectrum, leads_to
+from popkit.models.matrix.spectrum import Spectrum, growth_rates, leads_to, stable_stages
 from popkit.papers.recovery import WHALE
 from tests.oracles import awkward_matrices, slope
 
@@ -110,3 +110,19 @@ def test_every_entry_is_accurate_when_links_are_weak_and_stages_tie(seed):
     elif gap > 1e-11:
         assert_allclose(model.stable_stage, w / w.sum(), rtol=1e-8 + 1e-13 / gap)
         assert_allclose(model.reproductive_value, v * w.sum() / (v @ w), rtol=1e-8 + 1e-13 / gap)
+
+
+def test_a_stack_of_matrices_gives_what_each_gives_alone():
+    stack = np.array(
+        [
+            [[0, 1, 2], [0.5, 0, 0], [0, 0.4, 0.3]],
+            [[0, 0, 8], [0.5, 0, 0], [0, 0.4, 0]],
+            [[1, 0, 1e-16], [0.5, 1, 0], [0, 0.4, 1]],
+            [[1, 0, 5], [1e-20, 0.2, 0], [0, 0.4, 0.5]],
+            [[0, 0, 0], [0.5, 0, 0], [0, 0.4, 0]],
+        ]
+    )
+    models = [pk.MatrixModel(matrix) for matrix in stack]
+    assert_allclose(growth_rates(stack), [model.growth_rate for model in models], rtol=1e-13)
+    mixes = [model.stable_stage for model in models[:-1]]
+    assert_allclose(stable_stages(stack), [*mixes, [0, 0, 0]], rtol=1e-10)

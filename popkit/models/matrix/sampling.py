@@ -1,0 +1,212 @@
+"""Draw plausible matrices, given how much was seen of each fate and each kind of offspring.
+
+An individual survives or dies; a survivor stays or moves; a mover goes to one of several stages.
+Each of these splits is drawn from a Dirichlet distribution (a beta, for two ways) whose weights are
+the numbers seen to go each way. A stage's offspring are drawn from a gamma distribution, and split
+among their kinds in the same way.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from popkit.models.checks import Array, InputError, Mask, quote
+from popkit.models.matrix.health import newborn_stages
+from popkit.models.matrix.model import MatrixModel, as_model
+from popkit.models.matrix.spectrum import leads_to
+
+#: What is possible but was never seen counts as half an individual, as in Jeffreys' prior.
+UNSEEN = 0.5
+#: As a number of individuals, this leaves no uncertainty that a float can hold.
+CERTAIN = 1e40
+#: With fewer events than this behind a rate, an interval says that it is rough.
+_FEW = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The weights behind each split. Columns are stages, and a weight of 0 means impossible."""
+
+    survival: Array  # rows: survived, died
+    moves: Array  # rows: stayed, moved
+    destinations: Array  # rows: the stage moved to
+    offspring: Array  # rows: the offspring seen, and the parents that they are shared among
+    kinds: Array  # rows: the stage entered by sexual offspring, then by clonal ones
+    offspring_by_fate: Array | float = 1.0  # rows: each stage, then dead; in proportion only
+    ceiling: Array | float = 1.0  # above 1 where a published survival is
+    note: str = ""
+
+    def draw(self, rng: "np.random.Generator", draws: int) -> tuple[Array, Array, Array]:
+        """U, F and C, each of shape (draws, stages, stages)."""
+        seen, parents = self.offspring
+        fates = self._fates(partial(_dirichlet, rng, draws))
+        offspring = rng.gamma(seen, 1 / parents, (draws, 1, len(seen)))
+        # Where breeders survive better, or worse, a draw of the fates moves the births too.
+        usual = (self._fates(lambda weights: shares(weights[None])) * self.offspring_by_fate).sum(1)
+        drawn = (fates * self.offspring_by_fate).sum(axis=1)
+        offspring *= np.divide(drawn, usual, out=np.ones_like(drawn), where=usual > 0)[:, None]
+        fertility, clonal = np.hsplit(offspring * _dirichlet(rng, draws, self.kinds), 2)
+        return fates[:, :-1] * self.ceiling, fertility, clonal
+
+    def _fates(self, split: Callable[[Array], Array]) -> Array:
+        survived, died = np.hsplit(split(self.survival), 2)
+        stayed, moved = np.hsplit(split(self.moves), 2)
+        living = stayed * np.eye(len(self.destinations)) + moved * split(self.destinations)
+        return np.hstack([survived * living, died])
+
+
+def shares(weights: Array) -> Array:
+    """Each column as shares of its sum; an empty column stays empty."""
+    sums = weights.sum(axis=-2, keepdims=True)
+    return np.asarray(weights / np.where(sums > 0, sums, 1))
+
+
+def _dirichlet(rng: "np.random.Generator", draws: int, weights: Array) -> Array:
+    """Draws of each column's shares: gamma variates, in logs so that tiny ones do not vanish."""
+    possible = weights > 0
+    shape, size = weights[possible], (draws, np.count_nonzero(possible))
+    logs = np.full((draws, *weights.shape), -np.inf)
+    # Gamma(a) is Gamma(a + 1) times a uniform variate to the power 1 / a.
+    logs[:, possible] = np.log(rng.gamma(shape + 1, size=size)) - rng.exponential(size=size) / shape
+    largest = logs.max(axis=1, keepdims=True)
+    return shares(np.exp(logs - np.where(np.isfinite(largest), largest, 0)))
+
+
+def births_of(model: MatrixModel) -> Array:
+    """F on top of C: a row for each kind of offspring."""
+    return np.vstack([model.fertility, model.clonal])
+
+
+def vital_rates(model: MatrixModel) -> dict[str, Array]:
+    """Each stage's survival, the share of survivors that change stage, and its offspring."""
+    moving = shares(model.survival) * (1 - np.eye(len(model.stages)))
+    return {
+        "survival": model.survival.sum(axis=0),
+        "maturation": moving.sum(axis=0),
+        "fertility": births_of(model).sum(axis=0),
+    }
+
+
+def room_to_vary(chances: Array) -> Array:
+    """p(1 - p), the most variance that a chance can have; 0 for a chance of 0 or 1."""
+    return np.where((chances > 1e-12) & (chances < 1 - 1e-12), chances * (1 - chances), 0)
+
+
+def from_errors(
+    model: MatrixModel, survival: Array, maturation: Array, fertility: Array
+) -> Evidence:
+    """The weights whose draws have the model's rates as means, and these standard errors."""
+    rates = vital_rates(model)
+    alive, moving = np.minimum(rates["survival"], 1), rates["maturation"]
+    followed, survivors = _sample_size(alive, survival), _sample_size(moving, maturation)
+    deaths = followed * (1 - alive)
+    # A survival of 1 with an error is half a death, among as many as would give that error.
+    perfect = (alive > 0.5) & (room_to_vary(alive) == 0) & (survival > 0)
+    followed[perfect], deaths[perfect] = np.sqrt(UNSEEN) / survival[perfect], UNSEEN
+    # Where the movers go was seen in the same individuals that gave the other errors.
+    movers = moving * np.where(survivors < CERTAIN, survivors, followed * alive)
+    varies = (fertility > 0) & (rates["fertility"] > 0)
+    parents = np.full(len(alive), CERTAIN)
+    parents[varies] = np.minimum(rates["fertility"][varies] / fertility[varies] ** 2, CERTAIN)
+    return Evidence(
+        survival=np.array([followed * alive, deaths]),
+        moves=survivors * np.array([shares(model.survival).diagonal(), moving]),
+        destinations=movers * shares(_moves_of(model.survival)),
+        offspring=np.array([parents * rates["fertility"], parents]),
+        kinds=parents * births_of(model),
+        ceiling=np.maximum(rates["survival"], 1),
+    )
+
+
+def _sample_size(chances: Array, errors: Array) -> Array:
+    """The n for which a beta distribution's variance, p(1 - p) / (n + 1), is the error squared."""
+    room = room_to_vary(chances)
+    ratio = np.divide(room, errors**2, out=np.full(len(room), CERTAIN), where=room * errors**2 > 0)
+    return np.minimum(ratio - 1, CERTAIN)
+
+
+def _moves_of(survival: Array) -> Array:
+    return np.asarray(survival - np.diag(survival.diagonal()))
+
+
+def from_counts(
+    model: MatrixModel,
+    followed: Array,
+    survivors: Array,
+    parents: Array,
+    life_cycle: MatrixModel | None = None,
+) -> Evidence:
+    """The weights of a sample in which each stage's rates were seen exactly as the model has them.
+
+    Survival was seen in `followed` individuals, the next stage in `survivors`, and offspring in
+    `parents`. A stage followed in CERTAIN individuals gains no unseen fates.
+    """
+    can_enter, can_bear, notes = _possible(model, life_cycle)
+    can_enter[:, followed >= CERTAIN] = False
+    survival = model.survival.sum(axis=0)
+    alive = np.minimum(survival, 1)
+    entered = _with_unseen(survivors * shares(model.survival), can_enter)
+    survived = _with_unseen(followed * alive, entered.any(axis=0))
+    died = np.maximum(followed * (1 - alive), UNSEEN)
+    kinds = _with_unseen(parents * births_of(model), can_bear)
+    stayed, moved, born = entered.diagonal(), _moves_of(entered).sum(axis=0), kinds.sum(axis=0)
+
+    few = (survived > 0) & (np.minimum(survived, died) < _FEW) & (followed < CERTAIN)
+    few |= (stayed * moved > 0) & (np.minimum(stayed, moved) < _FEW)
+    few |= (born > 0) & (born < _FEW)
+    if few.any():
+        notes.append(
+            f"A rate of {_listed(model, few)} rests on fewer than {_FEW} events, so the interval "
+            "is rough: it may hold the truth more or less often than it says."
+        )
+    if survival.max() > 1.01:
+        notes.append(
+            f"Survival is above 1 for {_listed(model, survival > 1.01)}, so it must include "
+            "births, and their uncertainty is left out."
+        )
+    return Evidence(
+        survival=np.array([survived, died]),
+        moves=np.array([stayed, moved]),
+        destinations=_moves_of(entered),
+        offspring=np.array([born, parents]),
+        kinds=kinds,
+        ceiling=np.maximum(survival, 1),
+        note=" ".join(notes),
+    )
+
+
+def _with_unseen(counts: Array, possible: Mask) -> Array:
+    return np.where(possible & (counts == 0), UNSEEN, counts)
+
+
+def _possible(model: MatrixModel, life_cycle: MatrixModel | None) -> tuple[Mask, Mask, list[str]]:
+    """The transitions and the births that can happen, seen or not, and notes on any guess."""
+    if life_cycle is not None:
+        allowed = as_model("life_cycle", life_cycle, like=model)
+        if not allowed.has_parts:
+            raise InputError(
+                "life_cycle must be a MatrixModel with survival and births apart, such as "
+                "MatrixModel.from_parts gives, with any positive number for what can happen"
+            )
+        return allowed.survival > 0, births_of(allowed) > 0, []
+    can_enter, can_bear, notes = model.survival > 0, births_of(model) > 0, []
+    # A life cycle that stops in one stage and starts again in another has lost a link.
+    arrows = _moves_of(model.matrix) > 0
+    stops, starts = ~arrows.any(axis=0) & ~can_bear.any(axis=0), ~arrows.any(axis=1)
+    if can_bear.any():
+        reached = leads_to(model.matrix)[:, newborn_stages(model)].any(axis=1)
+        can_enter |= np.outer(starts & ~reached, stops & reached)
+        gap = "" if reached.all() else f"No newborn was seen to reach {_listed(model, ~reached)}"
+    else:
+        can_bear[: len(starts)] = np.outer(starts, stops)
+        gap = "No births were seen"
+    if gap:
+        notes.append(f"{gap}, so the interval may be off; say what can happen with life_cycle=.")
+    return can_enter, can_bear, notes
+
+
+def _listed(model: MatrixModel, chosen: Mask) -> str:
+    names = [quote(model.stages[i]) for i in np.flatnonzero(chosen)]
+    return ", ".join(names if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"])
