@@ -6,6 +6,7 @@ from popkit import _old_paths, readers
 from popkit.models import crossing, logistic, matrix, seasonal, seedbank
 from popkit.models.checks import DataWarning, InputError, UndefinedError
 from popkit.models.crossing import *  # noqa: F403
+from popkit.models.estimation import MatrixEstimate, estimate_matrix
 from popkit.models.logistic import *  # noqa: F403
 from popkit.models.matrix import *  # noqa: F403
 from popkit.models.results import Estimate, Interval, Plottable, Result, Table
@@ -23,10 +24,12 @@ __all__ = [
     "Estimate",
     "InputError",
     "Interval",
+    "MatrixEstimate",
     "Result",
     "Table",
     "UncertainRates",
     "UndefinedError",
+    "estimate_matrix",
     "save_table",
     "sweep",
 ]

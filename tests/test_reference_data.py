@@ -6,11 +6,13 @@ import math
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import popkit as pk
 from popkit.papers.floods import SPECIES
+from tests.censuses import plain_counting
 
 #: popdemo's rule for when a transient is over.
 POPDEMO = 1e-5
@@ -280,3 +282,80 @@ def test_the_rivers(reference):
     for species in SPECIES.values():
         population = species.simulate(floods, verde.days).population
         assert population.min() > 0 and population.max() < 100 + 1e-6 and population.std() > 1
+
+
+@pytest.fixture(scope="module")
+def oracles(reference):
+    return json.loads((reference / "field" / "oracles.json").read_text(encoding="utf-8"))
+
+
+def as_file(columns):
+    return pd.DataFrame(columns).to_csv(index=False)
+
+
+def assert_matches_popbio(model, expected):
+    assert list(model.stages) == expected["stages"]
+    assert_allclose([model.survival, model.fertility], [expected["U"], expected["F"]], rtol=1e-9)
+    assert model.growth_rate == pytest.approx(expected["lambda"], rel=1e-9)
+
+
+def test_popbios_test_census(oracles):
+    expected = oracles["test_census"]
+    census = pk.read_census(as_file(expected["census"]), stages=expected["stages"])
+    fit = pk.estimate_matrix(census, "seedling", share_by="fruits")
+    assert_matches_popbio(fit.by_year[2001], expected)
+    table = pk.read_census(as_file(expected["transitions"]), stages=expected["stages"])
+    for births in {"offspring": "seedling"}, {"share_by": "fruits", "recruits": 5}:
+        assert_matches_popbio(pk.estimate_matrix(table, "seedling", **births).model, expected)
+
+
+def test_aquilegia(oracles):
+    expected = oracles["aquilegia_1996"]
+    columns = {name: each for name, each in expected["transitions"].items() if name != "plant"}
+    fit = pk.estimate_matrix(
+        pk.read_census(as_file(columns)),
+        offspring={"seed": "seed", "recruit": "recruit"},
+        assumed={
+            "seed": {"seed": expected["seed_survival"], "recruit": expected["recruitment_rate"]}
+        },
+        stages=expected["stages"],
+    )
+    assert_matches_popbio(fit.model, expected)
+    # popbio resamples rows, which one time in seven loses both large plants that came to flower:
+    # that gives its low end of 0.63. Giving the rows random weights loses none, and is the check.
+    rows, growth = pd.DataFrame(columns), []
+    source = pd.get_dummies(rows["stage"])[expected["stages"][1:]].to_numpy(float)
+    gives = pd.get_dummies(rows["fate"]).join(rows[["seed", "recruit"]])[expected["stages"]]
+    for weights in np.random.default_rng(1).exponential(size=(4000, len(rows))):
+        counted = gives.to_numpy(float).T * weights @ source / (weights @ source)
+        growth.append(max(np.linalg.eigvals(np.c_[fit.model.matrix[:, 0], counted]).real))
+    interval = fit.uncertainty.growth_rate(4000, seed=1)
+    assert_allclose([interval.low, interval.high], np.quantile(growth, [0.025, 0.975]), atol=0.015)
+
+
+@pytest.mark.filterwarnings("ignore:by_year takes the pooled rates")
+def test_heliconia_by_habitat_equals_plain_counting(reference):
+    path, plots = (
+        reference / "field" / f"heliconia-{end}" for end in ("census.csv.gz", "plots.csv")
+    )
+    habitats = pd.read_csv(plots, index_col="plot_id")["habitat"]
+    census = pk.read_census(path, size="shts", breaks=[2, 5], stages=["small", "medium", "large"])
+    census = census.with_stage("seedling", where=census["recorded_sdlg"])
+    fits = {
+        habitat: pk.estimate_matrix(part, "seedling", share_by="infl")
+        for habitat, part in census.split("plot_id", habitats).items()
+    }
+
+    rows = {habitat: [] for habitat in habitats}
+    for row in pd.read_csv(path).itertuples():
+        stage = "small" if row.shts < 2 else "medium" if row.shts < 5 else "large"
+        if math.isnan(row.shts):
+            stage = "dead" if row.census_status == "dead" else "missing"
+        elif row.recorded_sdlg:
+            stage = "seedling"
+        flowers = 0 if math.isnan(row.infl) else row.infl
+        rows[habitats[row.plot_id]].append((row.plant_id, row.year, stage, flowers))
+    assert len(census) == 66_396 and set(fits) == {"forest", "one", "ten"}
+    for habitat, fit in fits.items():
+        expected = plain_counting(rows[habitat], census.stages, share=True)
+        assert_allclose([fit.model.survival, fit.model.fertility], expected, rtol=1e-12)

@@ -23,7 +23,13 @@ from popkit.models.crossing.numerics.many_draws import BLOCK, crossing_times
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.recovery import recovery_time
 from popkit.models.crossing.thresholds import threshold_time
-from popkit.models.matrix.model import MatrixModel, as_model, per_stage, stage_vector
+from popkit.models.matrix.model import (
+    MatrixModel,
+    as_model,
+    per_stage,
+    stage_vector,
+    starting_population,
+)
 from popkit.models.matrix.sampling import (
     Evidence,
     from_counts,
@@ -300,14 +306,12 @@ class UncertainRates:
             The time in steps. An end is math.inf if enough draws never recover.
         """
         lost = per_stage("mortality", mortality, self.model)
-        best = recovery_time(self.model, self.model.with_mortality(lost), duration, initial, rule)
+        start = starting_population(self.model, initial)
+        best = recovery_time(self.model, self.model.with_mortality(lost), duration, start, rule)
         times = []
         for survival, births in self._batches(draws, seed, links=2):
             matrices = survival + births
-            if initial is None:
-                starts = stable_stages(matrices)
-            else:
-                starts = np.tile(best._timeline.initial, (len(matrices), 1))
+            starts = _starts(matrices, initial, start)
             impact = [(survival * (1 - lost) + births, best._impact.duration)]
             many = replace(best._timeline, initial=starts, lead_in=impact, cycle=[(matrices, 1)])
             times.append(crossing_times(many))
@@ -316,7 +320,7 @@ class UncertainRates:
     def threshold_time(
         self,
         disturbance: PeriodicDisturbance,
-        initial: StageValues,
+        initial: StageValues | None,
         threshold: float,
         direction: str = "above",
         rule: str = "lasting",
@@ -332,7 +336,7 @@ class UncertainRates:
         disturbance : PeriodicDisturbance
             It is taken to be known exactly.
         initial : one number for each stage
-            The starting population.
+            The starting population. None means one individual, in each draw's stable mix.
         threshold : float
             A total population, in the units of `initial`.
         direction : {"above", "below"}
@@ -351,8 +355,10 @@ class UncertainRates:
         Interval
             The time in steps. An end is math.inf if enough draws never get there.
         """
-        arguments = disturbance, initial, threshold, direction, rule
-        best = threshold_time(self.model, *arguments, warn=False)
+        start = starting_population(self.model, initial)
+        best = threshold_time(
+            self.model, disturbance, start, threshold, direction, rule, warn=False
+        )
         # Under the identity matrix each step is S alone, the shares spared; a draw's step is A S.
         bare = MatrixModel(np.eye(len(self.model.stages)), self.model.stages)
         first = int(direction == "above")
@@ -363,7 +369,7 @@ class UncertainRates:
             matrices = survival + births
             many = replace(
                 best._timeline,
-                initial=np.tile(best._timeline.initial, (len(matrices), 1)),
+                initial=_starts(matrices, initial, start),
                 lead_in=_acting_on(matrices, lead_in),
                 cycle=_acting_on(matrices, cycle),
                 opening=[_acting_on(matrices, period) for period in opening],
@@ -374,3 +380,8 @@ class UncertainRates:
 
 def _acting_on(matrices: Array, spared: Chain) -> Chain:
     return [(matrices * shares.diagonal(), count) for shares, count in spared]
+
+
+def _starts(matrices: Array, initial: StageValues | None, start: Array) -> Array:
+    """Each draw's own stable mix if no `initial` was given, and otherwise `start` for all."""
+    return stable_stages(matrices) if initial is None else np.tile(start, (len(matrices), 1))

@@ -1,12 +1,20 @@
 """Matrix models: a population in stages, and what its projection matrix says about it.
 
-Read `model.py` first: it builds the matrix and projects it. `spectrum.py` finds its eigenvalues.
-Each other file asks one question of a model: its `health`, `life_history`, `transients`, the
-`contributions` to a difference in growth, and its growth in random `environments`.
+Read `model.py` first: it builds the matrix and projects it. `stages.py` lines a user's values up
+with the stages, and `spectrum.py` finds the eigenvalues.
+
+Several files each ask one question of a model: its `health`, its `life_history`, its `transients`
+and their `extremes`, the `contributions` to a difference in growth, and its growth in random
+`environments`.
+
+The rest lead from field records to a model: a `census`, the `counting` of its fates, the
+`parentage` of its newborns, and the `sampling` error of such counts. `estimation.py` and
+`uncertainty.py`, one level up, put them together.
 """
 
 from popkit.models.matrix.census import Census
 from popkit.models.matrix.contributions import Contributions, ltre
+from popkit.models.matrix.counting import CensusCounts
 from popkit.models.matrix.environments import RandomEnvironment
 from popkit.models.matrix.health import HealthReport, health_report
 from popkit.models.matrix.life_history import (
@@ -20,6 +28,7 @@ from popkit.models.matrix.transients import Transients
 
 __all__ = [
     "Census",
+    "CensusCounts",
     "Contributions",
     "HealthReport",
     "MatrixModel",

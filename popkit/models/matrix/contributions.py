@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from popkit.models.charts import Grid
 from popkit.models.checks import Array
 from popkit.models.matrix.model import MatrixModel, as_model
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Contributions(Result):
+class Contributions(Plottable):
     """Each matrix entry's share of the difference between two growth rates, from `ltre`.
 
     Attributes
@@ -32,6 +33,9 @@ class Contributions(Result):
     stages: tuple[str, ...]
     contributions: Array
     difference: float
+
+    def _chart(self) -> Grid:
+        return Grid(self.stages, self.contributions, "Contribution to the difference in λ")
 
     def _table(self) -> Table:
         note = f"They sum to {self.contributions.sum():.4g}; λ differs by {self.difference:.4g}."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import LifeCycle
 from popkit.models.checks import (
     Array,
     InputError,
@@ -31,13 +32,13 @@ from popkit.models.matrix.stages import (
     square_matrix,
     stage_names,
 )
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 SHARE = "write 90% as 0.9"
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class MatrixModel(Result):
+class MatrixModel(Plottable):
     """A population that moves one step at a time by n(t + 1) = A n(t).
 
     Whatever takes one value for each stage takes a list in the order of the stages, or a dict or
@@ -345,6 +346,9 @@ class MatrixModel(Result):
         """
         count = require_whole("steps", steps, 0, 10**6)
         return project(stage_vector("initial", initial, self), [self.matrix] * count)
+
+    def _chart(self) -> LifeCycle:
+        return LifeCycle(self)
 
     def _table(self) -> Table:
         table = Table.of_matrix("Projection matrix", self.stages, self.matrix)

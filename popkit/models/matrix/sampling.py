@@ -148,7 +148,7 @@ def from_counts(
     survival = model.survival.sum(axis=0)
     alive = np.minimum(survival, 1)
     entered = _with_unseen(survivors * shares(model.survival), can_enter)
-    survived = _with_unseen(followed * alive, entered.any(axis=0))
+    survived = _with_unseen(followed * alive, np.asarray(entered.any(axis=0)))
     died = np.maximum(followed * (1 - alive), UNSEEN)
     kinds = _with_unseen(parents * births_of(model), can_bear)
     stayed, moved, born = entered.diagonal(), _moves_of(entered).sum(axis=0), kinds.sum(axis=0)
@@ -196,11 +196,11 @@ def _possible(model: MatrixModel, life_cycle: MatrixModel | None) -> tuple[Mask,
     arrows = _moves_of(model.matrix) > 0
     stops, starts = ~arrows.any(axis=0) & ~can_bear.any(axis=0), ~arrows.any(axis=1)
     if can_bear.any():
-        reached = leads_to(model.matrix)[:, newborn_stages(model)].any(axis=1)
+        reached = leads_to(model.matrix) @ newborn_stages(model)
         can_enter |= np.outer(starts & ~reached, stops & reached)
         gap = "" if reached.all() else f"No newborn was seen to reach {_listed(model, ~reached)}"
     else:
-        can_bear[: len(starts)] = np.outer(starts, stops)
+        can_bear[: len(model.stages)] = np.outer(starts, stops)
         gap = "No births were seen"
     if gap:
         notes.append(f"{gap}, so the interval may be off; say what can happen with life_cycle=.")

@@ -20,7 +20,7 @@ SAME_RATE = 1e-12
 CLOSE_RATE = 0.01
 
 
-class LifeCycle:
+class Graph:
     """Which stage leads to which: all that follows from where a matrix has its zeros."""
 
     def __init__(self, arrows: Mask) -> None:
@@ -44,19 +44,19 @@ def _period(arrows: Mask, distance: Array) -> int:
     return int(np.gcd.reduce(detours)) if len(detours) else 1
 
 
-def life_cycle_of(matrix: Array) -> LifeCycle:
-    """The life cycle of a matrix. Sliders and draws keep its zeros, so it is remembered."""
+def graph_of(matrix: Array) -> Graph:
+    """The graph of a matrix's life cycle. Sliders and draws keep its zeros, so it is remembered."""
     return _remembered((matrix > 0).tobytes(), len(matrix))
 
 
 @lru_cache(maxsize=64)
-def _remembered(arrows: bytes, size: int) -> LifeCycle:
-    return LifeCycle(np.frombuffer(arrows, dtype=bool).reshape(size, size))
+def _remembered(arrows: bytes, size: int) -> Graph:
+    return Graph(np.frombuffer(arrows, dtype=bool).reshape(size, size))
 
 
 def leads_to(matrix: Array) -> Mask:
     """Entry (i, j) says whether stage j leads to stage i in any number of steps, 0 included."""
-    return life_cycle_of(matrix).paths
+    return graph_of(matrix).paths
 
 
 def _exceeds(rate: float, block: Array) -> bool:
@@ -121,14 +121,14 @@ class Spectrum:
     """The groups of a life cycle and what follows from them, each computed when first needed."""
 
     def __init__(self, matrix: Array) -> None:
-        cycle = life_cycle_of(matrix)
+        cycle = graph_of(matrix)
         self.matrix, self.paths, self.groups = matrix, cycle.paths, cycle.groups
         self.blocks = [matrix[np.ix_(group, group)] for group in self.groups]
 
     @property
     def period(self) -> int:
         """The number of steps after which every cycle of the life history is back in phase."""
-        return life_cycle_of(self.matrix).period
+        return graph_of(self.matrix).period
 
     @cached_property
     def _eigenvalues(self) -> list[NDArray[Any]]:
@@ -162,7 +162,7 @@ class Spectrum:
     @property
     def gap(self) -> float:
         """The share by which the slowest transient that does fade shrinks each step."""
-        lasting = sum(life_cycle_of(self.matrix[np.ix_(g, g)]).period for g in self.fastest)
+        lasting = sum(graph_of(self.matrix[np.ix_(g, g)]).period for g in self.fastest)
         fading = np.sort(np.abs(np.concatenate(self._eigenvalues)))[:-lasting]
         return max(1 - float(fading.max(initial=0)) / self.radius, SAME_RATE)
 

@@ -5,18 +5,21 @@ from functools import cached_property
 
 import numpy as np
 
+from popkit.models.charts import Lines
 from popkit.models.checks import Array, UndefinedError, require_between, set_fields
 from popkit.models.matrix.extremes import extreme_totals
 from popkit.models.matrix.life_history import table_of_numbers
-from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.matrix.model import MatrixModel, as_model, project, starting_population
 from popkit.models.matrix.stages import StageValues
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 _MAX_STEPS = 100_000
+_MOST_STEPS_DRAWN = 300
+_MOST_LINES = 6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Transients(Result):
+class Transients(Plottable):
     """Indices on Â = A / λ, for a population scaled to a total of 1, as popdemo defines them.
 
     Parameters
@@ -127,6 +130,27 @@ class Transients(Result):
                 seen = np.array(totals[: step - window + 2])
                 return float(seen.min()), float(seen.max())
         raise UndefinedError("growth does not converge on λ from every start; leave out accuracy")
+
+    def _chart(self) -> Lines:
+        scaled = self._scaled
+        steps = int(np.clip(5 / self.model._spectrum.gap, 10, _MOST_STEPS_DRAWN)) + len(scaled)
+        # Row t is 1ᵀ Âᵗ: what one individual of each stage has become after t steps.
+        totals = project(np.ones(len(scaled)), [scaled.T] * steps) @ self._starts
+        if self.initial is not None:
+            lines = {"this population": totals[:, 0]}
+        elif len(scaled) <= _MOST_LINES:
+            pairs = zip(self.model.stages, totals.T, strict=True)
+            lines = {f"starting as {stage}": line for stage, line in pairs}
+        else:
+            lines = {"highest start": totals.max(axis=1), "lowest start": totals.min(axis=1)}
+        return Lines(
+            np.arange(steps + 1),
+            lines,
+            "Step",
+            "Total, relative to stable growth",
+            levels={"stable mix": 1},
+            log=bool(totals.min() > 0 and totals.max() > 20 * totals.min()),
+        )
 
     def _table(self) -> Table:
         indices = {

@@ -91,3 +91,15 @@ def test_the_table_holds_numbers_with_the_reasons_apart():
     tied = pk.Transients(np.eye(2), [1, 1]).to_frame()
     assert tied["value"].isna().tolist() == ["repeated" in why for why in tied["reason"]]
     assert tied["value"].tolist()[:4] == [1, 1, 1, 1]
+
+
+def test_the_picture_shows_the_totals_that_the_indices_sum_up():
+    indices = pk.Transients(WHALE, [9, 0, 0, 0, 0])
+    (totals,) = indices._chart().lines.values()
+    assert_allclose(
+        [totals[0], totals[1], totals.min()], [1, indices.reactivity, indices.max_attenuation], 1e-2
+    )
+    bounds = np.array(list(pk.Transients(WHALE)._chart().lines.values()))
+    assert_allclose(bounds[0], totals)
+    many = pk.Transients(pk.MatrixModel.leslie([0.5] * 9, [1] * 10))
+    assert many._chart().lines["highest start"].max() == pytest.approx(many.max_amplification)

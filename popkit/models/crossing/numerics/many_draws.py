@@ -29,7 +29,7 @@ def crossing_times(many: Timeline) -> Array:
     """Each draw's real-valued time; math.inf if it never crosses."""
     with np.errstate(all="ignore"):  # whatever overflows ends as NaN
         times = _easy_times(many)
-    for draw in np.flatnonzero(np.isnan(times)):
+    for draw in np.flatnonzero(np.isnan(times)).tolist():
         times[draw] = _one(many, draw).crossing("its target")[1]
     return times
 
@@ -125,10 +125,9 @@ def _search(matrices: Array, states: Array, above: bool, rule: str) -> Array:
         keep = ~(found | leaving) & (_totals(later) < _CEILING)
         if not keep.any():
             break
-        waiting, rows, leap, states, offset, after_last_miss, nearing = (
-            each[keep]
-            for each in (waiting, rows, leap, later, offset + BLOCK, after_last_miss, nearing)
-        )
+        waiting, rows, leap, states = waiting[keep], rows[keep], leap[keep], later[keep]
+        offset, after_last_miss = offset[keep] + BLOCK, after_last_miss[keep]
+        nearing = np.asarray(nearing)[keep]
         if nearing.any():
             states[nearing], blocks = _skip(
                 rows[nearing], leap[nearing], states[nearing], above, rule

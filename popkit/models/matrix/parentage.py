@@ -1,0 +1,182 @@
+"""Whose offspring the newborns of a census were: as recorded, or shared among likely parents."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popkit.models.checks import (
+    Array,
+    DataWarning,
+    InputError,
+    quote,
+    require_between,
+    require_choice,
+    require_whole,
+)
+from popkit.models.matrix.census import Census, Codes
+from popkit.models.matrix.counting import starts_a_step
+
+#: A column of offspring that enter the newborn stage, or a column for each stage that they enter.
+OffspringColumns = str | Mapping[str, str]
+
+
+def offspring_of(
+    census: Census,
+    stages: tuple[str, ...],
+    newborn: str | None,
+    offspring: OffspringColumns | None,
+    clonal: OffspringColumns | None,
+    share_by: str | Sequence[str] | None,
+    recruits: float | Mapping[int, float] | None,
+) -> tuple[Array, list[int]]:
+    """The `offspring` and `enters` of `Steps`, from the arguments of `estimate_matrix`."""
+    if recruits is not None and share_by is None:
+        raise InputError("recruits needs share_by: the column, or the stages, to share them by")
+    if offspring is None and share_by is None:
+        if "offspring" in census.columns:
+            offspring = "offspring"
+        elif clonal is None:
+            others = [name for name in census.columns if name not in ("individual", "year")]
+            raise InputError(
+                "the census has no 'offspring' column: name one with offspring=, or share each "
+                "year's recruits among parents with share_by=, a column such as fruits or the "
+                f"stage that breeds. Its other columns are: {', '.join(others) or 'none'}"
+            )
+
+    def place(stage: str | None, name: str = "newborn") -> int:
+        require_choice(name, stage, stages)
+        return stages.index(str(stage))
+
+    numbers, enters = [], []
+    for name, columns, top in ("offspring", offspring, 0), ("clonal", clonal, len(stages)):
+        if isinstance(columns, Mapping) and columns:
+            enters += [top + place(stage, f"each stage in {name}") for stage in columns]
+            numbers += [_recorded(census, name, column) for column in columns.values()]
+        elif columns is not None:
+            enters.append(top + place(newborn))
+            numbers.append(_recorded(census, name, columns))
+    if share_by is not None:
+        if place(newborn) in enters:
+            raise InputError(f"offspring and share_by would both fill {newborn!r}; give only one")
+        enters.append(place(newborn))
+        numbers.append(_shared(census, str(newborn), share_by, recruits))
+    return np.column_stack(numbers), enters
+
+
+def _recorded(census: Census, name: str, column: Any) -> Array:
+    """A column of offspring. If it never says 0, its blanks do."""
+    require_choice(name, column, list(census.columns))
+    numbers = _amounts(census, column)
+    return numbers if (numbers == 0).any() else np.nan_to_num(numbers)
+
+
+def _shared(
+    census: Census,
+    newborn: str,
+    share_by: str | Sequence[str],
+    recruits: float | Mapping[int, float] | None,
+) -> Array:
+    rows = starts_a_step(census)
+    if isinstance(share_by, str) and share_by in census.columns:
+        claims = np.nan_to_num(_amounts(census, share_by))
+    else:
+        breeders = list(share_by) if np.ndim(share_by) == 1 else [share_by]
+        for stage in breeders:
+            columns = list(census.columns) if isinstance(share_by, str) else []
+            require_choice("share_by", stage, [*columns, *census.stages])
+        claims = np.isin(census["stage"][rows], breeders).astype(float)
+    if not claims.any():
+        raise InputError(f"share_by is {quote(share_by)}, which gives nobody a share of recruits")
+
+    dated = "year" in census.columns
+    next_year = census["year"][rows] + census.interval if dated else np.zeros(len(claims), int)
+    years = np.unique(next_year).tolist()
+    if recruits is None:
+        found = _new_recruits(census, newborn)
+    elif dated and hasattr(recruits, "items"):
+        found = {
+            require_whole("each year in recruits", year, -(10**9)): require_between(
+                f"recruits in {year}", count, 0, 1e15
+            )
+            for year, count in recruits.items()
+        }
+    elif len(years) == 1:
+        found = {years[0]: require_between("recruits", recruits, 0, 1e15)}
+    else:
+        raise InputError(f"recruits must be a dict by year, such as {{{years[0]}: 25, ...}}")
+    if not found.keys() & set(years):
+        raise InputError(
+            f"recruits are needed for the year after their parents', such as {years[0]}, and "
+            "there is no count for any such year; give it with recruits="
+        )
+    return _share(found, next_year, census._stage[rows], claims)
+
+
+def _amounts(census: Census, column: str) -> Array:
+    """A column of counts, for the rows that start a step; NaN where it is blank."""
+    rows = np.flatnonzero(starts_a_step(census))
+    cells = census[column][rows]
+    values = np.array([_amount(cell) for cell in cells]) if cells.dtype == object else 1.0 * cells
+    bad = (values < 0) | (values > 1e15)
+    if bad.any():
+        raise InputError(
+            f"{column} must be a number of at least 0, but is {quote(cells[bad.argmax()])} for "
+            f"{census._name_row(rows[bad.argmax()])}"
+        )
+    return np.asarray(values, dtype=float)
+
+
+def _amount(cell: object) -> float:
+    """A cell as a number: NaN if it is blank, and -1, which is refused, if it is a word."""
+    try:
+        return np.nan if str(cell).strip() in ("", "None", "<NA>") else float(str(cell))
+    except ValueError:
+        return -1.0
+
+
+def _new_recruits(census: Census, newborn: str) -> dict[int, float]:
+    """For each year but the first, how many were seen for the first time, as newborns."""
+    if census._is_first is None:
+        raise InputError(
+            "without individual and year, the census cannot tell who is new: say how many "
+            "recruits there were with recruits="
+        )
+    is_new = census._is_first & (census["stage"] == newborn)
+    years, places = np.unique(census["year"], return_inverse=True)
+    counts = np.bincount(places, is_new)
+    return dict(zip(years[1:].tolist(), counts[1:].tolist(), strict=True))
+
+
+def _share(
+    recruits: Mapping[int, float], next_year: NDArray[np.int64], stage: Codes, claims: Array
+) -> Array:
+    """Each parent's part of the next census's recruits, in proportion to its claim, such as fruits.
+
+    It is NaN for a year whose recruits were not counted.
+    """
+    usual = np.bincount(stage, claims) / np.maximum(np.bincount(stage), 1)
+    parts = np.full(len(stage), np.nan)
+    borrowed: list[str] = []
+    orphans: list[str] = []
+    for year, count in recruits.items():
+        rows = next_year == year
+        weights = claims[rows]
+        if count and rows.any() and not weights.any():
+            weights = usual[stage[rows]]
+            (borrowed if weights.any() else orphans).append(str(year))
+        parts[rows] = count * weights / (weights.sum() or 1)
+    for years, what in [
+        (borrowed, "shared among the stages as in the other years"),
+        (orphans, "left out, as no stage that breeds was present"),
+    ]:
+        if years:
+            warnings.warn(
+                f"share_by is 0 for everyone in the year before {', '.join(years)}, so the "
+                f"recruits found then are {what}",
+                DataWarning,
+                stacklevel=5,
+            )
+    return parts

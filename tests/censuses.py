@@ -1,0 +1,61 @@
+"""Synthetic censuses from a known model, and the plain counting that estimates are held against."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+
+def synthetic_census(model, start, years, rng, unseen=0.0, clumping=None):
+    """Follow every individual. Newborns enter the first stage, in proportion to "fruits".
+
+    `unseen` is the chance that an individual is overlooked, alive or dead, after its first year.
+    With `clumping`, fruits are negative binomial with that shape, and otherwise Poisson.
+    """
+    size, names = len(model.stages), np.array([*model.stages, "dead"], dtype=object)
+    ladders, fertility = model.survival.cumsum(axis=0).T, model.fertility[0]
+    stage = np.repeat(np.arange(size), start)
+    tags, known, tables = np.arange(len(stage)), 0, []
+    for year in range(2001, 2001 + years):
+        alive = stage < size
+        vigour = rng.gamma(clumping, 1 / clumping, len(stage)) if clumping else 1
+        fruits = rng.poisson(4 * np.append(fertility, 0)[stage] * vigour)
+        offspring = rng.binomial(fruits, 1 / 4)
+        seen = np.where((rng.random(len(stage)) < unseen) & (tags < known), "missing", names[stage])
+        tables.append((tags, np.full(len(tags), year), seen, fruits, offspring))
+        known = max(known, tags.max(initial=-1) + 1)
+        fates = (rng.random((alive.sum(), 1)) >= ladders[stage[alive]]).sum(axis=1)
+        stage = np.append(fates, np.zeros(offspring.sum(), dtype=int))
+        tags = np.append(tags[alive], known + np.arange(offspring.sum()))
+    header = ["individual", "year", "stage", "fruits", "offspring"]
+    return pd.DataFrame(
+        dict(zip(header, map(np.concatenate, zip(*tables, strict=True)), strict=True))
+    )
+
+
+def plain_counting(rows, stages, share=False):
+    """U and F from (individual, year, stage, number) rows, with dicts and loops.
+
+    The number is the offspring; or with `share`, the claim on next year's new first-stage rows.
+    """
+    found = {(tag, year): stage for tag, year, stage, _ in rows}
+    years, first_seen, claims = {year for _, year in found}, {}, Counter()
+    for tag, year, stage, number in sorted(rows, key=lambda row: row[1]):
+        if stage in stages:
+            first_seen.setdefault(tag, (year, stage))
+            claims[year] += number
+    recruits = Counter(first_seen.values())
+    moves, followed, born, parents = Counter(), Counter(), Counter(), Counter()
+    for tag, year, stage, number in rows:
+        if stage in stages and year + 1 in years:
+            fate = found.get((tag, year + 1), "missing")
+            moves[stage, fate] += 1
+            followed[stage] += fate != "missing"
+            born[stage] += (
+                number * recruits[year + 1, stages[0]] / claims[year] if share else number
+            )
+            parents[stage] += 1
+    survival = np.array([[moves[a, b] / followed[a] for a in stages] for b in stages])
+    fertility = np.zeros_like(survival)
+    fertility[0] = [born[stage] / parents[stage] for stage in stages]
+    return survival, fertility
