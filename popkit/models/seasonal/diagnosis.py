@@ -6,20 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from popkit.models.checks import Array, InputError, as_floats, require_vector
-from popkit.models.results import Interval, Result, Table
-from popkit.models.seasonal.fitting import Fit, Parameters, fit
+from popkit.models.charts import Lines
+from popkit.models.checks import Array, InputError, UndefinedError, as_floats, require_vector
+from popkit.models.results import Interval, Plottable, Table
+from popkit.models.seasonal.fitting import Fit, Parameters, fit, loss_interval
 from popkit.models.seasonal.model import SEASONS, SeasonalRicker
 
 MIN_YEARS, MAX_YEARS = 8, 500
 #: Deviance needed to claim habitat loss at all (χ² on 2 degrees of freedom at 0.1%, strict because
 #: the year of onset is searched for), and to prefer one account to another (a likelihood ratio
 #: of 20).
-_LOSS_EVIDENCE, _SEASON_EVIDENCE = 13.8, 6.0
+_LOSS_EVIDENCE, _ACCOUNT_EVIDENCE = 13.8, 6.0
+_WEATHER = ("breeding_weather", "nonbreeding_weather", "persistence")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Diagnosis(Result):
+class Diagnosis(Plottable):
     """What two counts a year say about a decline.
 
     Attributes
@@ -31,11 +33,13 @@ class Diagnosis(Result):
     support : dict
         The share of the likelihood that each season's account holds, of the two.
     loss_rate : Interval or None
-        Habitat lost each year, with an approximate 95% interval, if a season is named.
+        Habitat lost each year, with a 95% profile likelihood interval, if a season is named.
     onset : float or None
         Years from the first count until the loss begins, if a season is named.
     model : SeasonalRicker
         The fitted population before any loss. Near a steady state it is poorly pinned down.
+    counts : array
+        What was given: a row for each year, with its non-breeding and its breeding count.
 
     Examples
     --------
@@ -52,6 +56,7 @@ class Diagnosis(Result):
     loss_rate: Interval | None
     onset: float | None
     model: SeasonalRicker
+    counts: Array | None = None
 
     def _table(self) -> Table:
         values = {"verdict": self.verdict, "why": self.reason}
@@ -65,27 +70,40 @@ class Diagnosis(Result):
             values["from"] = f"about {self.onset:.0f} years after the first count"
         return Table.of_values("Which season is driving the decline?", values)
 
+    def _chart(self) -> list[Lines]:
+        if self.counts is None:
+            raise UndefinedError("this diagnosis has no counts; run diagnose_season again")
+        young, breeders = np.where(self.counts > 0, self.counts, np.nan).T
+        years, across = np.arange(len(young)), "Years since the first count"
+        counts = {"non-breeding count": (years, young), "breeding count": (years, breeders)}
+        rates = {
+            "reproduction": np.append(young[1:] / breeders[:-1], np.nan),
+            "survival": breeders / young,
+        }
+        return [
+            Lines(years, {}, across, "Individuals", points=counts),
+            Lines(years, rates, across, "Rate (per individual)", levels={"no change": 1}),
+        ]
 
-def _log_counts(nonbreeding: ArrayLike, breeding: ArrayLike) -> tuple[Array, int]:
-    """Log counts as (years, 2) from the first with a non-breeding count, and the years skipped."""
+
+def _as_table(nonbreeding: ArrayLike, breeding: ArrayLike) -> Array:
+    """The counts as (years, 2), if there are enough of them."""
     series = []
     for name, values in ("nonbreeding", nonbreeding), ("breeding", breeding):
-        counts = as_floats(name, values)
-        require_vector(name, np.where(np.isnan(counts), 0, counts))
-        series.append(np.log(np.where(counts > 0, counts, np.nan)))
+        series.append(as_floats(name, values))
+        require_vector(name, np.where(np.isnan(series[-1]), 0, series[-1]))
     if len(series[0]) != len(series[1]) or len(series[0]) > MAX_YEARS:
         raise InputError(
             f"nonbreeding has {len(series[0])} counts and breeding has {len(series[1])}; give one "
             f"of each for every year (NaN if missed), for at most {MAX_YEARS} years"
         )
-    logs = np.column_stack(series)
-    complete = np.isfinite(logs).all(axis=1).sum()
+    table = np.column_stack(series)
+    complete = (table > 0).all(axis=1).sum()
     if complete < MIN_YEARS:
         raise InputError(
             f"only {complete} years have both counts above 0; the fit needs at least {MIN_YEARS}"
         )
-    first = int(np.isfinite(logs[:, 0]).argmax())
-    return logs[first : np.flatnonzero(np.isfinite(logs).any(axis=1))[-1] + 1], first
+    return table
 
 
 def _trend_score(logs: Array) -> float:
@@ -106,15 +124,43 @@ def _as_model(p: Parameters, typical_count: float) -> SeasonalRicker:
     )
 
 
-def _loss_rate(best: Fit, season: str) -> Interval:
-    loss = getattr(best.parameters, f"{season}_loss")
-    reach = math.exp(min(1.96 * best.loss_error / max(loss, 1e-9), 20))
-    value, low, high = (-math.expm1(-loss * factor) for factor in (1, 1 / reach, reach))
+def _loss_rate(counts: list[float], best: Fit, season: str) -> Interval:
+    name = f"{season}_loss"
+    losses = getattr(best.parameters, name), *loss_interval(counts, best, name)
+    value, low, high = (-math.expm1(-loss) for loss in losses)
     return Interval("loss rate", value, low, high, 0.95)
 
 
+def _fit_each_account(logs: Array) -> dict[str, Fit]:
+    """The best fit with no loss ("stable"), with loss in each season, and with loss in "both"."""
+    counts, years = logs.ravel().tolist(), len(logs)
+    deaths = max(float(np.nanquantile(logs[:, 0] - logs[:, 1], 0.3)), 0.02)
+
+    def guess(rate: float, **others: float) -> Parameters:
+        return Parameters(rate + deaths, rate, deaths / 2, deaths / 2, 0.3, **others)
+
+    fits = {"stable": fit(counts, [guess(0.5), guess(1.5), guess(2.5)])}
+    for season in SEASONS:
+        name = f"{season}_loss"
+        starts = [
+            guess(rate, onset=share * years, **{name: loss})
+            for rate, share, loss in [(1, 0.1, 0.03), (2.3, 0.3, 0.1), (1.5, 0.6, 0.1)]
+        ]
+        fits[season] = fit(counts, starts, ["onset", name])
+    # A parameter that starts on its limit can stick there, so each is nudged off it.
+    starts = [
+        Parameters(*np.add(fits[season].parameters, 0.005))._replace(**dict.fromkeys(_WEATHER, 0))
+        for season in SEASONS
+    ]
+    fits["both"] = fit(counts, starts, ["onset", "breeding_loss", "nonbreeding_loss"])
+    return fits
+
+
 def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
-    """Compare no habitat loss, loss in either season, and loss in both.
+    """Compare no habitat loss, a run of bad years, loss in either season, and loss in both.
+
+    A long run of bad years can still pass for a loss: on synthetic counts that drift with no
+    trend, a season is named about 2 times in 100.
 
     Parameters
     ----------
@@ -137,36 +183,26 @@ def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
     >>> found.verdict
     'breeding'
     """
-    logs, skipped = _log_counts(nonbreeding, breeding)
+    table = _as_table(nonbreeding, breeding)
+    # The filter starts at the first non-breeding count, and stops at the last count of any kind.
+    first, last = np.argmax(table[:, 0] > 0), np.flatnonzero((table > 0).any(axis=1))[-1]
+    logs = np.log(np.where(table > 0, table, np.nan))[first : last + 1]
     log_typical = float(np.nanquantile(logs[:, 1], 0.75))
-    counts, years = (logs - log_typical).ravel().tolist(), len(logs)
-    deaths = max(float(np.nanquantile(logs[:, 0] - logs[:, 1], 0.3)), 0.02)
+    logs -= log_typical
+    counts, fits = logs.ravel().tolist(), _fit_each_account(logs)
 
-    def guess(rate: float, onset: float = 0, loss: float = 0) -> Parameters:
-        return Parameters(rate + deaths, rate, deaths / 2, deaths / 2, 0.3, onset, loss, loss)
-
-    stable = fit(counts, [guess(0.5), guess(1.5), guess(2.5)], [])
-    starts = [
-        guess(1, 0.1 * years, 0.03),
-        guess(2.3, 0.3 * years, 0.1),
-        guess(1.5, 0.6 * years, 0.1),
-    ]
-    single = {season: fit(counts, starts, [season]) for season in SEASONS}
-    nudged = [Parameters(*np.add(each.parameters, 0.005)) for each in single.values()]
-    both = fit(counts, nudged, SEASONS)
-
-    lead = single["nonbreeding"].deviance - single["breeding"].deviance
-    share = (1 + math.tanh(lead / 4)) / 2
+    lead = fits["nonbreeding"].deviance - fits["breeding"].deviance
+    share = (1 + math.tanh(lead / 4)) / 2  # the likelihood ratio is exp(lead / 2)
     support = {"breeding": share, "nonbreeding": 1 - share}
     season = "breeding" if lead >= 0 else "nonbreeding"
-    best = single[season]
+    stable, best, both = fits["stable"], fits[season], fits["both"]
     breeders = logs[np.isfinite(logs[:, 1]), 1]
     falling = breeders[-max(len(breeders) // 5, 2) :].mean() < np.median(breeders)
 
     def diagnosis(verdict: str, why: str, chosen: Fit, rate: Interval | None = None) -> Diagnosis:
         model = _as_model(chosen.parameters, math.exp(log_typical))
-        onset = skipped + chosen.parameters.onset if rate else None
-        return Diagnosis(verdict, why, support, rate, onset, model)
+        onset = int(first) + chosen.parameters.onset if rate else None
+        return Diagnosis(verdict, why, support, rate, onset, model, table)
 
     if stable.deviance - min(best.deviance, both.deviance) < _LOSS_EVIDENCE or not falling:
         if _trend_score(logs[:, 1]) < -3:
@@ -174,9 +210,16 @@ def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
             return diagnosis("cannot tell", reason, stable)
         reason = "the counts do not show habitat loss; a slow or recent one could still be hidden"
         return diagnosis("no clear decline", reason, stable)
-    if best.deviance - both.deviance > _SEASON_EVIDENCE:
+    if best.deviance - both.deviance > _ACCOUNT_EVIDENCE:
         return diagnosis("cannot tell", "loss in both seasons fits better than loss in one", both)
-    if abs(lead) < _SEASON_EVIDENCE:
+    if abs(lead) < _ACCOUNT_EVIDENCE:
         return diagnosis("cannot tell", "loss in either season explains the counts", best)
+    unsettled = stable.parameters._replace(
+        breeding_weather=0.5, nonbreeding_weather=0.5, persistence=0.8
+    )
+    weather = fit(counts, [unsettled], _WEATHER)
+    if weather.deviance - best.deviance < _ACCOUNT_EVIDENCE:
+        reason = "a run of bad years, with no lasting loss, could also explain the counts"
+        return diagnosis("cannot tell", reason, weather)
     reason = "loss in this season explains the counts far better than loss in the other"
-    return diagnosis(season, reason, best, _loss_rate(best, season))
+    return diagnosis(season, reason, best, _loss_rate(counts, best, season))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import Lines
 from popkit.models.checks import (
     Array,
     InputError,
@@ -19,7 +20,7 @@ from popkit.models.checks import (
     require_vector,
     require_whole,
 )
-from popkit.models.results import Result, Table
+from popkit.models.results import Plottable, Table
 
 #: A population is extinct when this many individuals, or fewer, begin a breeding season.
 EXTINCT = 2
@@ -64,7 +65,7 @@ class HabitatLoss:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SeasonalRun(Result):
+class SeasonalRun(Plottable):
     """One value for each generation, from generation 1; for replicates, one such row each.
 
     Attributes
@@ -103,6 +104,11 @@ class SeasonalRun(Result):
             columns[name] = getattr(self, name)
         flat = {name: column.ravel().tolist() for name, column in columns.items()}
         return Table.of_columns("Two counts in each generation", flat)
+
+    def _chart(self) -> Lines:
+        generations = np.arange(1, self.breeding.shape[-1] + 1)
+        counts = {"breeding count": self.breeding, "non-breeding count": self.nonbreeding}
+        return Lines(generations, counts, "Generation", "Individuals")
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,28 @@ def test_the_bifurcation_scales_both_rates():
     assert_allclose(MODERATE.bifurcation([1], keep=3), [scaled.nonbreeding[-3:]])
 
 
+@given(st.floats(0.3, 3), st.floats(0, 0.5), st.sampled_from(SEASONS), st.floats(0.01, 100))
+def test_counting_in_another_unit_changes_no_rate(rate, share, season, unit):
+    loss = pk.HabitatLoss(season, share, start=3)
+    run = pk.SeasonalRicker(rate, 227, -0.05, -84.5).simulate(loss, 8, 20)
+    scaled = pk.SeasonalRicker(rate, 227 * unit, -0.05, -84.5 * unit).simulate(loss, 8, 20 * unit)
+    assert_allclose(scaled.breeding, unit * run.breeding, rtol=1e-6, atol=1e-12)
+    assert ((run.survival >= 0) & (run.survival < 1)).all()
+
+
+@given(st.floats(0.2, 0.9), st.floats(0, 0.2), st.floats(0, 0.2), st.sampled_from(SEASONS))
+def test_without_overshoot_a_faster_loss_never_leaves_more(rate, slow, extra, season):
+    model = pk.SeasonalRicker(rate, 227, -0.05, -84.5)
+    runs = [model.simulate(pk.HabitatLoss(season, v, 45), 46) for v in (slow, slow + extra)]
+    assert runs[1].breeding[44] <= runs[0].breeding[44] * (1 + 1e-9)
+
+
+def test_one_run_and_many_can_be_drawn():
+    for run in WEAK.simulate(generations=5), WEAK.replicate(generations=5, runs=3, seed=1):
+        assert "non-breeding count" in run.plot().alt
+        assert run._chart().lines["breeding count"] is run.breeding
+
+
 @pytest.mark.parametrize(
     ("build", "words"),
     [
