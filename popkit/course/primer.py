@@ -2,10 +2,187 @@
 
 import math
 
+import numpy as np
+
 from popkit.course.exercise import Checker, Exercise
+from popkit.models.checks import Array
 from popkit.models.matrix.model import MatrixModel
 
 _FROG: list[list[float]] = [[0, 40], [0.02, 0.5]]
+
+
+def _harvested(
+    catch: float, start: float, growth: float, years: int = 20, floor: float = 0
+) -> list[float]:
+    history = [start]
+    for _ in range(years):
+        history.append(max(history[-1] * growth - catch, floor))
+    return history
+
+
+def _elasticity(matrix: Array, row: int, column: int, factor: float = 1.01) -> float:
+    nudged = matrix.copy()
+    nudged[row, column] *= factor
+    return 100 * (MatrixModel(nudged).growth_rate / MatrixModel(matrix).growth_rate - 1)
+
+
+def _added_nudge(matrix: Array, row: int, column: int) -> float:
+    return _elasticity(matrix, row, column, 1 + 0.01 / matrix[row, column])
+
+
+_PYTHON = {
+    "first blank": Exercise(
+        lambda: 40 + 12 - 7,
+        "Start from 40, add the births and take away the deaths.",
+        {
+            "That is the change. Add it to the 40 that were there.": lambda: 12 - 7,
+            "The 7 died, so take them away.": lambda: 40 + 12 + 7,
+        },
+    ),
+    "last count": Exercise(
+        lambda: (52, 33),
+        "A position goes in square brackets. The first is 0, and the last is -1.",
+        {
+            "Python counts from 0, so the second count is counts[1].": lambda: (47, 33),
+            "The last count is counts[-1].": lambda: (52, 38),
+        },
+    ),
+    "a loop": Exercise(
+        lambda: 500 * 0.9**8,
+        "The loop must go round 8 times, and each time keep 90% of the herd.",
+        {
+            "That is only 7 years. range(8) goes round 8 times.": lambda: 500 * 0.9**7,
+            "That is 9 years. range(8) goes round 8 times.": lambda: 500 * 0.9**9,
+            "That is one year. Multiply herd, not 500, so that the losses add up.": lambda: 450,
+            "That keeps 10%. Losing 10% keeps 90%: multiply by 0.9.": lambda: 500 * 0.1**8,
+        },
+    ),
+    "count the bad years": Exercise(
+        lambda: 3,
+        "Test whether count < 40. Afterwards, len( ) gives the length of the list.",
+        {
+            "A count of exactly 40 is not below 40: use <, and not <=.": lambda: 4,
+            "That counts the years above 40. Turn the sign round.": lambda: 2,
+            "Every count was kept. The if needs a comparison, such as count < 40.": lambda: 6,
+            "Those are the right counts. How many are there? Use len( ).": lambda: [38, 33, 35],
+        },
+        tolerance=0,
+    ),
+    "next year": Exercise(
+        lambda: lambda size, growth, catch: size * growth - catch,
+        "Multiply size by growth, and then take away the catch.",
+        {
+            "The catch is taken after the growth, not before it.": lambda: (
+                lambda size, growth, catch: (size - catch) * growth
+            ),
+            "The catch has not been taken away.": lambda: lambda size, growth, catch: size * growth,
+        },
+        trials=((100, 1.2, 15), (40, 1.5, 0), (800, 0.9, 20)),
+        hidden=((7, 2, 3), (55, 1.1, 30)),
+    ),
+    "yearly growth": Exercise(
+        lambda: lambda counts: counts[1:] / counts[:-1],
+        "Divide every count but the first by every count but the last.",
+        {
+            "That is upside down. The later count goes on top.": lambda: (
+                lambda counts: counts[:-1] / counts[1:]
+            ),
+            "That is the difference. λ is a ratio: divide.": lambda: np.diff,
+        },
+        trials=(([10, 20, 30],), ([80, 40, 50, 45],)),
+        hidden=(([3, 9, 6, 6, 12],),),
+    ),
+    "mend it": Exercise(
+        lambda: lambda counts: counts[-1] - counts[0],
+        "The last count is at position -1, however long the list is.",
+        {
+            "That works for three counts only. Position -1 is the last of any list.": lambda: (
+                lambda counts: counts[2] - counts[0]
+            ),
+            "That is upside down: take the first count from the last.": lambda: (
+                lambda counts: counts[0] - counts[-1]
+            ),
+        },
+        trials=(([10, 12, 15],), ([90, 70, 75, 60, 40],)),
+        hidden=(([5, 8, 2, 30],),),
+    ),
+}
+
+_POPULATIONS = {
+    "read a log axis": Exercise(
+        lambda: ("B", 1000),
+        "Give a letter in quotes, and then a number. The steepest climb wins; for the "
+        "number, follow year 20 up to C's line and across to the axis.",
+        {
+            "A is the largest, but λ is shown by the slope and not the height.": lambda: (
+                "A",
+                1000,
+            ),
+            "C is steep, but it is shrinking: its λ is below 1.": lambda: ("C", 1000),
+            "The letter is right. For the number, read the label on the grid line.": lambda: (
+                "B",
+                50_000,
+            ),
+        },
+        tolerance=0.15,
+    ),
+    "slope": Exercise(
+        lambda: lambda curve, time, run: (curve(time + run) - curve(time)) / run,
+        "The rise is the curve's height at time + run, less its height at time.",
+        {
+            "That is the rise. Divide it by the run.": lambda: (
+                lambda curve, time, run: curve(time + run) - curve(time)
+            ),
+            "The sign is wrong: take the earlier height from the later.": lambda: (
+                lambda curve, time, run: (curve(time) - curve(time + run)) / run
+            ),
+        },
+        trials=((np.square, 3, 0.5), (np.exp, 1, 0.001)),
+        hidden=((np.sqrt, 4, 0.25), (np.log, 2, 2)),
+    ),
+    "harvest explorer": Exercise(
+        lambda: _harvested,
+        "Each year, multiply the latest size by growth and take away the catch; keep at least 0.",
+        {
+            "The population goes below 0. Use max(size, 0).": lambda: (
+                lambda catch, start, growth: _harvested(catch, start, growth, floor=-math.inf)
+            ),
+            "Nothing is caught. Take away the catch each year.": lambda: (
+                lambda catch, start, growth: _harvested(0, start, growth)
+            ),
+        },
+        trials=((1, 10, 1.2), (30, 100, 1.1)),
+        hidden=((12, 50, 1.3), (5, 20, 0.9)),
+        explorer=True,
+    ),
+    "matrix by hand": Exercise(
+        lambda: lambda matrix, counts: matrix @ counts,
+        "The second sum is like the first, with row 1 of the matrix in place of row 0.",
+        {
+            "That goes down a column. Go along row 1: A[1, 0], and then A[1, 1].": lambda: (
+                lambda matrix, counts: [matrix[0] @ counts, matrix[:, 1] @ counts]
+            ),
+            "Both sums use row 0. The second needs row 1.": lambda: (
+                lambda matrix, counts: [matrix[0] @ counts, matrix[0] @ counts]
+            ),
+        },
+        trials=(([[0, 2], [0.5, 0.9]], [10, 20]), ([[0.1, 3], [0.4, 0.7]], [100, 50])),
+        hidden=(([[0.3, 12], [0.05, 0.2]], [7, 4]),),
+    ),
+    "elasticity": Exercise(
+        lambda: _elasticity,
+        "Multiply the one entry by 1.01, and give the change in λ as a percentage.",
+        {
+            "That is a share. Multiply by 100 for a percentage.": lambda: (
+                lambda matrix, row, column: _elasticity(matrix, row, column) / 100
+            ),
+            "That adds 0.01. A rise of 1% multiplies by 1.01.": lambda: _added_nudge,
+        },
+        tolerance=0.01,
+        trials=(([[0, 2], [0.5, 0.6]], 1, 1), ([[0, 2], [0.5, 0.6]], 0, 1)),
+        hidden=(([[0, 0, 9], [0.2, 0.3, 0], [0, 0.4, 0.7]], 1, 0),),
+    ),
+}
 
 check = Checker(
     Exercise(
@@ -41,5 +218,7 @@ check = Checker(
                 MatrixModel(_FROG).elasticity[0, 1]
             ),
         },
+        margin=0.005,  # the lesson prints elasticities to two decimal places
     ),
+    named=_PYTHON | _POPULATIONS,
 )

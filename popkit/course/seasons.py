@@ -1,11 +1,13 @@
 """Checks for 02_seasonal_decline."""
 
+from functools import partial
+
 import numpy as np
 
 from popkit.course.exercise import Checker, Exercise
-from popkit.models.checks import generator
+from popkit.models.checks import Array, generator
 from popkit.models.seasonal.model import HabitatLoss, SeasonalRicker
-from popkit.papers.seasons import MODERATE, WEAK, extinction_time
+from popkit.papers.seasons import MODERATE, STRONG, WEAK, extinction_time
 from popkit.readers.yearly import SeasonalCounts
 
 _MYSTERY = HabitatLoss("nonbreeding", 0.05, start=18)
@@ -27,6 +29,221 @@ def _crossover() -> int:
         < extinction_time(WEAK, "breeding", percent / 100, False)
     )
 
+
+def _ricker(n: float, r: float, k: float) -> float:
+    return n * np.exp(r * (1 - n / k))
+
+
+def _one_generation(
+    breeders: float, r_b: float, k_b: float, r_nb: float, k_nb: float
+) -> tuple[float, float]:
+    young = _ricker(breeders, r_b, k_b)
+    return young, _ricker(young, r_nb, k_nb)
+
+
+def _after_loss(season: str, r: float, k: float, habitat: float) -> tuple[float, float]:
+    return r * habitat if season == "breeding" else r - abs(r) * (1 - habitat), k * habitat
+
+
+def _vital_rates(nonbreeding: Array, breeding: Array) -> tuple[Array, Array]:
+    return nonbreeding[1:] / breeding[:-1], breeding / nonbreeding
+
+
+def _first_extinct(breeders: Array, start: int, most: float = 2) -> float:
+    times = np.flatnonzero(breeders[start - 1 :] <= most) + 1
+    return times[0] if len(times) else np.inf
+
+
+def _whole_model(model: SeasonalRicker, loss: HabitatLoss, young: float, generations: int) -> Array:
+    return model.simulate(loss, generations, young).breeding
+
+
+def _two_losses(
+    v: float, model: SeasonalRicker, seasons: tuple[str, str] = ("breeding", "nonbreeding")
+) -> dict[str, Array]:
+    summer, winter = (model.simulate(HabitatLoss(season, v), 100).breeding for season in seasons)
+    return {"breeding loss": summer, "non-breeding loss": winter}
+
+
+_WRITE_THE_MODEL = {
+    "ricker": Exercise(
+        lambda: _ricker,
+        "The factor is np.exp(r * (1 - n / K)), and the answer is n times that.",
+        {
+            "That is the factor for each individual. Multiply it by n.": lambda: (
+                lambda n, r, k: np.exp(r * (1 - n / k))
+            ),
+            "Mind the brackets: r multiplies the whole of (1 - n / K).": lambda: (
+                lambda n, r, k: n * np.exp(r - n / k)
+            ),
+            "Mind the brackets: only n is divided by K.": lambda: (
+                lambda n, r, k: n * np.exp(r * (1 - n) / k)
+            ),
+            "The exponential is missing: put np.exp( ) round the factor.": lambda: (
+                lambda n, r, k: n * r * (1 - n / k)
+            ),
+        },
+        trials=((20, 2, 227), (400, 1.3, 227), (250, -0.051, -84.5)),
+        hidden=((75, 0.4, 60), (900, -0.2, -500)),
+    ),
+    "one generation": Exercise(
+        lambda: _one_generation,
+        "Breeding turns the breeders into young. The lean season then acts on the young.",
+        {
+            "It is the young that crowd the lean season: put young in its bracket too.": lambda: (
+                lambda n, r_b, k_b, r_nb, k_nb: (
+                    _ricker(n, r_b, k_b),
+                    _ricker(n, r_b, k_b) * np.exp(r_nb * (1 - n / k_nb)),
+                )
+            ),
+            "The lean season starts from the young, not from their parents.": lambda: (
+                lambda n, r_b, k_b, r_nb, k_nb: (_ricker(n, r_b, k_b), _ricker(n, r_nb, k_nb))
+            ),
+            "r_nb is negative already, so it needs no minus sign.": lambda: (
+                lambda n, r_b, k_b, r_nb, k_nb: _one_generation(n, r_b, k_b, -r_nb, k_nb)
+            ),
+        },
+        trials=((20, 2, 227, -0.051, -84.5), (700, 0.9, 1500, -0.15, -900)),
+        hidden=((300, 2.65, 227, -0.069, -84.5), (5, 0.5, 40, -0.3, -25)),
+    ),
+    "habitat left": Exercise(
+        lambda: lambda generation, v, start: (1 - v) ** max(generation - start + 1, 0),
+        "t is 1 in generation `start`, and 0 at any time before it.",
+        {
+            "The first loss comes in generation `start` itself, so add 1 to t.": lambda: (
+                lambda generation, v, start: (1 - v) ** max(generation - start, 0)
+            ),
+            "Before the loss begins, t must be 0 and not negative. Use max(t, 0).": lambda: (
+                lambda generation, v, start: (1 - v) ** (generation - start + 1)
+            ),
+            "Each loss is a share of what is left: use a power, not v * t.": lambda: (
+                lambda generation, v, start: 1 - v * max(generation - start + 1, 0)
+            ),
+            "v is the share that is lost. The share that is kept is 1 - v.": lambda: (
+                lambda generation, v, start: v ** max(generation - start + 1, 0)
+            ),
+        },
+        trials=((21, 0.1, 21), (25, 0.1, 21), (5, 0.1, 21), (12, 0.25, 10)),
+        hidden=((40, 0.02, 21), (3, 0.5, 4), (3, 0.5, 1)),
+    ),
+    "after loss": Exercise(
+        lambda: _after_loss,
+        "Follow the two lines of equations above: K is treated alike in both, and r is not.",
+        {
+            "That eases the winter's deaths. In that season, r must grow more negative.": lambda: (
+                lambda season, r, k, habitat: (r * habitat, k * habitat)
+            ),
+            "What is taken from r is abs(r) times the share lost, 1 - H.": lambda: (
+                lambda season, r, k, habitat: (
+                    r * habitat if season == "breeding" else r - abs(r) * habitat,
+                    k * habitat,
+                )
+            ),
+            "The capacity shrinks too: multiply K by H.": lambda: (
+                lambda season, r, k, habitat: (_after_loss(season, r, k, habitat)[0], k)
+            ),
+        },
+        trials=(("breeding", 2, 227, 0.8), ("nonbreeding", -0.051, -84.5, 0.8)),
+        hidden=(("breeding", 0.7, 900, 0.25), ("nonbreeding", -0.3, -40, 0.1)),
+    ),
+    "vital rates": Exercise(
+        lambda: _vital_rates,
+        "Divide each count by the one just before it in time.",
+        {
+            "Those breeders come after those young. Use nonbreeding[1:] / breeding[:-1].": lambda: (
+                lambda young, adults: (young / adults, adults / young)
+            ),
+            "Survival is upside down: divide the survivors by those that went in.": lambda: (
+                lambda young, adults: (young[1:] / adults[:-1], young / adults)
+            ),
+            "The slices are the wrong way round: the young come after their parents.": lambda: (
+                lambda young, adults: (young[:-1] / adults[1:], adults / young)
+            ),
+        },
+        trials=(([20, 120, 300], [18, 100, 240]), ([900, 800, 750, 600], [450, 500, 300, 150])),
+        hidden=(([50, 64, 31, 12, 9], [40, 16, 10, 6, 3]),),
+    ),
+    "whole model": Exercise(
+        lambda: _whole_model,
+        "In each generation: the habitat left, the two seasons' r and K, breeding, survival.",
+        {
+            "No habitat is lost. H comes from the generation, loss.rate and loss.start.": lambda: (
+                lambda model, loss, young, generations: (
+                    model.simulate(None, generations, young).breeding
+                )
+            ),
+            "Those are the counts before the lean season. Apply it to the young.": lambda: (
+                lambda model, loss, young, generations: (
+                    model.simulate(loss, generations, young).nonbreeding
+                )
+            ),
+        },
+        trials=(
+            (MODERATE, HabitatLoss("breeding", 0.2, start=3), 20, 6),
+            (WEAK, HabitatLoss("nonbreeding", 0.25, start=2), 150, 6),
+        ),
+        hidden=(
+            (SeasonalRicker(0.9, 1500, -0.15, -900), HabitatLoss("breeding", 0.1), 1000, 30),
+            (STRONG, HabitatLoss("nonbreeding", 0.05), 20, 40),
+        ),
+    ),
+}
+
+_USE_THE_MODEL = {
+    "three declines": Exercise(
+        lambda: ("nonbreeding", "both", "breeding"),
+        'Give three of the words "breeding", "nonbreeding" and "both", each in quotes. In each '
+        "column, which rate ends below its dotted line?",
+        {
+            "A and C are the wrong way round. The rate that falls marks the season.": lambda: (
+                "breeding",
+                "both",
+                "nonbreeding",
+            ),
+            "Look again at B: does its reproduction rise, as A's does?": lambda: (
+                "nonbreeding",
+                "nonbreeding",
+                "breeding",
+            ),
+            "Look again at B: does its survival rise, as C's does?": lambda: (
+                "nonbreeding",
+                "breeding",
+                "breeding",
+            ),
+        },
+    ),
+    "time to extinction": Exercise(
+        lambda: _first_extinct,
+        "Go through the generations from `start`, and return t at the first count of 2 or fewer.",
+        {
+            "That is the generation. Count from the first loss, where t is 1.": lambda: (
+                lambda breeders, start: _first_extinct(breeders, start) + start - 1
+            ),
+            "That is one too few: t is 1 in generation `start` itself.": lambda: (
+                lambda breeders, start: _first_extinct(breeders, start) - 1
+            ),
+            "Exactly 2 counts as extinct: use <=.": lambda: partial(_first_extinct, most=1.999),
+        },
+        tolerance=0,
+        trials=(([90, 80, 40, 9, 1.5, 0.2], 3), ([30, 6, 2, 1], 2), ([50, 40, 30], 1)),
+        hidden=(([1, 9, 30, 12, 2.5, 0.4, 3], 4), ([8, 5, 3], 2)),
+    ),
+    "two losses": Exercise(
+        lambda: _two_losses,
+        "Simulate 100 generations of each loss, and return the two .breeding series.",
+        {
+            "The two seasons are swapped.": lambda: partial(
+                _two_losses, seasons=("nonbreeding", "breeding")
+            ),
+            'Both lines lose breeding habitat. The other season is "nonbreeding".': lambda: partial(
+                _two_losses, seasons=("breeding", "breeding")
+            ),
+        },
+        trials=((0.05, MODERATE), (0.2, WEAK)),
+        hidden=((0.1, SeasonalRicker(0.9, 1500, -0.15, -900)),),
+        explorer=True,
+    ),
+}
 
 check = Checker(
     Exercise(
@@ -50,6 +267,7 @@ check = Checker(
             ),
         },
         trials=((10,), (250,), (600,)),
+        hidden=((1,), (900,)),
     ),
     Exercise(
         lambda: np.prod(0.95 ** np.arange(1, 11)),
@@ -99,4 +317,5 @@ check = Checker(
         },
         tolerance=0,
     ),
+    named=_WRITE_THE_MODEL | _USE_THE_MODEL,
 )
