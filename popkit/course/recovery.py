@@ -1,12 +1,20 @@
-"""Checks for 03_recovery_time."""
+"""Checks for 03_recovery_time. The functions that students write are in `recovery_model`."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from popkit.course import recovery_model as model
 from popkit.course.exercise import Checker, Exercise
 from popkit.models.checks import Array
-from popkit.papers.recovery import WHALE, herd, oiled, spill
+from popkit.papers.recovery_parameters import WHALE, herd, oiled, spill
+
+_BIRD, _DROUGHT = [[0, 0.8], [0.4, 0.8]], [[0, 0.8], [0.3, 0.6]]
+_SHRUB = [[0.1, 0, 2], [0.3, 0.5, 0], [0, 0.2, 0.9]]
+_TWO_STAGES = ([0.4, 0.8], [1, 0], [0, 0.8], 1)
+_THREE_STAGES = ([0.5, 0.8, 0.9], [0.6, 0.3, 0.4], [0, 0.2, 1.5], 1)
+_FOUR_STAGES = ([0.7, 0.8, 0.95, 0.9], [0.9, 0.4, 0.5, 0.7], [0, 0, 0.9, 0.1], 2)
 
 
 def _first_back(after: Callable[[int], int]) -> Callable[[Array, int], int]:
@@ -22,6 +30,181 @@ def _longest_spill() -> int:
 
 def _never(females: int) -> float:
     return herd(females).recovery_times(runs=10_000, seed=1).chance_of_never().value
+
+
+def _cubed(x: float) -> float:
+    return x**3
+
+
+def _halved_inverse(x: float) -> float:
+    return 0.5 / x
+
+
+def _plus_six(x: float) -> float:
+    return x + 6
+
+
+def _without_births(survival: Array, maturation: Array, fertility: Array, back_to: int) -> Array:
+    return model.projection_matrix(survival, maturation, 0 * fertility, back_to)
+
+
+def _movers_never_die(survival: Array, maturation: Array, fertility: Array, back_to: int) -> Array:
+    stay = np.diag(survival * (1 - maturation))
+    return model.projection_matrix(maturation, 1 + 0 * maturation, fertility, back_to) + stay
+
+
+def _from_the_end(*arguments: Any) -> float:
+    *_, duration, _start = arguments
+    return model.recovery_step(*arguments) - duration
+
+
+def _unharmed(*arguments: Any) -> float:
+    survival, maturation, fertility, back_to, _, _, duration, start = arguments
+    normal = model.projection_matrix(survival, maturation, fertility, back_to)
+    return duration + model.years_to_regain(
+        normal, model.after_spill(normal, start, duration), start.sum()
+    )
+
+
+_NAMED = {
+    "projection matrix": Exercise(
+        lambda: model.projection_matrix,
+        "A survivor stays with chance 1 - maturation[i], and moves on with chance maturation[i].",
+        {
+            "The births are missing: they go in row 0.": lambda: _without_births,
+            "Those who move on must survive too.": lambda: _movers_never_die,
+            "Staying and moving on have changed places.": lambda: (
+                lambda s, g, b, back_to: model.projection_matrix(s, 1 - g, b, back_to)
+            ),
+        },
+        trials=(_TWO_STAGES, _THREE_STAGES),
+        hidden=(_FOUR_STAGES,),
+    ),
+    "harm": Exercise(
+        lambda: model.harmed_survival,
+        "Each stage keeps the share 1 - vulnerability * severity of its survival.",
+        {
+            "The oil takes a share of survival. Multiply, and do not subtract.": lambda: (
+                lambda s, k, severity: s - k * severity
+            ),
+            "That is the survival that is lost, not what is left.": lambda: (
+                lambda s, k, severity: s * k * severity
+            ),
+            "Some stages are more vulnerable than others.": lambda: (
+                lambda s, k, severity: s * (1 - severity)
+            ),
+        },
+        trials=(([0.5, 0.8], [2, 1], 0.1), ([0.9, 0.6, 0.7], [3, 0, 1], 0.25)),
+        hidden=(([0.3, 0.95, 0.8, 0.4], [1, 4, 2, 0.5], 0.2),),
+    ),
+    "down": Exercise(
+        lambda: model.after_spill,
+        "Repeat n = matrix @ n, once for each year of the duration.",
+        {
+            "That is one year too many.": lambda: (
+                lambda matrix, start, duration: model.after_spill(matrix, start, duration + 1)
+            ),
+            "Each year must begin from the last year's n, not from start.": lambda: (
+                lambda matrix, start, duration: matrix @ start
+            ),
+            "The matrix goes on the left of the @.": lambda: (
+                lambda matrix, start, duration: model.after_spill(matrix.T, start, duration)
+            ),
+        },
+        trials=((_DROUGHT, [40, 60], 2), (_SHRUB, [10, 5, 20], 5)),
+        hidden=((_BIRD, [7, 0], 9), (_SHRUB, [0, 3, 1], 1)),
+    ),
+    "up": Exercise(
+        lambda: model.years_to_regain,
+        "Each year, multiply by the matrix, and then see whether n.sum() is at least the target.",
+        {
+            "Being exactly at the target counts: use >=.": lambda: (
+                lambda matrix, n, target: model.years_to_regain(matrix, n, target + 1e-9)
+            ),
+            "Take the year's step first, and then count.": lambda: (
+                lambda matrix, n, target: model.years_to_regain(matrix, n, target) + 1
+            ),
+        },
+        tolerance=0,
+        trials=((_BIRD, [20, 30], 100), ([[1, 1], [1, 1]], [1, 2], 24), (_SHRUB, [0, 9, 1], 60)),
+        hidden=((_BIRD, [5, 0], 300), (_SHRUB, [1, 1, 30], 35)),
+    ),
+    "my explorer": Exercise(
+        lambda: model.two_rates,
+        "In a bad year multiply the size by 1 - loss, and in a good year by 1 + gain.",
+        {
+            "The bad years are 0 to duration - 1: use <, not <=.": lambda: (
+                lambda loss, gain, duration: model.two_rates(loss, gain, duration + 1)
+            ),
+            "A loss makes the population smaller.": lambda: (
+                lambda loss, gain, duration: model.two_rates(-loss, gain, duration)
+            ),
+        },
+        trials=((0.05, 0.01, 10), (0.2, 0.03, 4)),
+        hidden=((0.1, 0.02, 25),),
+        explorer=True,
+    ),
+    "elasticity": Exercise(
+        lambda: model.elasticity,
+        "Divide the proportional change in the result by the proportional change in x, 0.01.",
+        {
+            "That is the sensitivity. Use proportional changes.": lambda: (
+                lambda f, x: model.elasticity(f, x) * f(x) / x
+            ),
+            "Now divide by the proportional change in x, which is 0.01.": lambda: (
+                lambda f, x: model.elasticity(f, x) / 100
+            ),
+        },
+        tolerance=0.02,  # a smaller nudge than 1% is right too
+        trials=((_cubed, 2), (_halved_inverse, 5), (_plus_six, 2)),
+        hidden=((_plus_six, 18), (np.sqrt, 7)),
+    ),
+    "variance": Exercise(
+        lambda: model.next_variance,
+        "Add this year's new luck, mean × the variance of one parent, to the old luck grown by λ².",
+        {
+            "The old variance grows by the square of the growth rate.": lambda: (
+                lambda mean, v, s, b: model.next_variance(mean, 0, s, b) + (s + b) * v
+            ),
+            "Births are luck too: add b(1 - b).": lambda: (
+                lambda mean, v, s, b: model.next_variance(mean, v, s, b) - mean * b * (1 - b)
+            ),
+            "Every parent adds her own luck: multiply by the mean.": lambda: (
+                lambda mean, v, s, b: model.next_variance(1, v, s, b)
+            ),
+        },
+        trials=((100, 0, 0.9, 0.2), (50, 30, 0.6, 0.7)),
+        hidden=((12, 80, 0.3, 0.5),),
+    ),
+    "read the range": Exercise(
+        lambda: herd(100).gamma_interval(by="census").high,
+        "Go up from 100 on the horizontal axis to the top of the band, and then left.",
+        {
+            "That is the matrix model's line. Read the top of the band.": lambda: spill().time,
+            "That is the lucky end. Read the top of the band.": lambda: (
+                herd(100).gamma_interval(by="census").low
+            ),
+            "That is for 50 whales, where the band begins.": lambda: (
+                herd(50).gamma_interval(by="census").high
+            ),
+        },
+        margin=8,
+    ),
+    "whole model": Exercise(
+        lambda: model.recovery_step,
+        "Go down with the harmed matrix, and then up with the normal one, to start.sum().",
+        {
+            "Count from the start of the spill: add its duration.": lambda: _from_the_end,
+            "The decline needs the harmed survival.": lambda: _unharmed,
+        },
+        tolerance=0,
+        trials=(
+            (*_TWO_STAGES, [1, 1], 0.3, 3, [40, 60]),
+            (*_THREE_STAGES, [2, 1, 1], 0.25, 6, [30, 10, 20]),
+        ),
+        hidden=((*_FOUR_STAGES, [3, 2, 1, 1], 0.2, 8, [5, 10, 20, 5]),),
+    ),
+}
 
 
 check = Checker(
@@ -65,16 +248,17 @@ check = Checker(
             ([50, 55, 51, 40, 45, 52], 2),
             ([9, 5, 6, 8, 12], 1),
         ),
+        hidden=(([20, 25, 22, 21, 15, 19, 20, 26], 3), ([7, 3, 8, 9], 1)),
     ),
     Exercise(
-        lambda: spill().sensitivity_to_rates("fertility", "after").elasticity[0],
-        'Use sensitivity_to_rates("fertility", when="after"). Only one stage has a fertility.',
+        lambda: spill().sensitivity_to_rates("fertility", "after").elasticity["mature"],
+        'Use sensitivity_to_rates("fertility", when="after"), and read .elasticity["mature"].',
         {
             'That is fertility during the spill. Pass when="after".': lambda: (
-                spill().sensitivity_to_rates("fertility").elasticity[0]
+                spill().sensitivity_to_rates("fertility").elasticity["mature"]
             ),
             "That is the sensitivity, in years per calf. Use .elasticity.": lambda: (
-                spill().sensitivity_to_rates("fertility", "after").sensitivity[0]
+                spill().sensitivity_to_rates("fertility", "after").sensitivity["mature"]
             ),
         },
         tolerance=0.01,
@@ -94,4 +278,5 @@ check = Checker(
         },
         tolerance=0.12,
     ),
+    named=_NAMED,
 )

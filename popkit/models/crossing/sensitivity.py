@@ -1,6 +1,7 @@
 """Turn derivatives to matrix entries into derivatives to things that a biologist measures."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,8 +44,8 @@ class Sensitivity(Plottable):
 
     subject: str
     labels: tuple[str, ...]
-    sensitivity: Array
-    elasticity: Array
+    sensitivity: Any  # given as plain arrays, and kept as StageArrays
+    elasticity: Any
     _corner: str
     _stages: tuple[str, ...] = ()
 
