@@ -8,8 +8,12 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.lessons import ROOT
 
 PATIENCE = 120_000  # milliseconds
 _FLAGS = [
@@ -29,14 +33,23 @@ _SETTINGS = {
 }
 
 
+def require_chromium():
+    if not find_chromium():
+        give_up = pytest.fail if os.environ.get("POPKIT_REQUIRE_BROWSER") else pytest.skip
+        give_up("no Chromium or Chrome on PATH; install one, or name it in POPKIT_CHROMIUM")
+
+
 def find_chromium():
     names = [os.environ.get("POPKIT_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
 @contextlib.contextmanager
-def jupyter_lab(home, theme="JupyterLab Light"):
-    """Start `popkit lab` in `home`, and give a function that opens a notebook in the browser."""
+def jupyter_lab(home, theme="JupyterLab Light", as_binder=False):
+    """Start `popkit lab` in `home`, and give a function that opens a notebook in the browser.
+
+    With `as_binder`, run binder/postBuild, and then a plain JupyterLab.
+    """
     for name, values in (_SETTINGS | {"apputils-extension/themes": {"theme": theme}}).items():
         file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
@@ -46,7 +59,7 @@ def jupyter_lab(home, theme="JupyterLab Light"):
         "JUPYTERLAB_SETTINGS_DIR": "settings",
         "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
         "JUPYTER_RUNTIME_DIR": "runtime",
-        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_CONFIG_DIR": ".jupyter",
         "JUPYTER_DATA_DIR": "data",
     }
     environment = (
@@ -61,9 +74,17 @@ def jupyter_lab(home, theme="JupyterLab Light"):
         "--expose-app-in-browser",
         "--LabApp.extension_manager=readonly",
     ]
+    folder = home / "my workbook"
+    command = [sys.executable, "-m", "popkit", "lab", folder]
+    if as_binder:
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        build = environment | {"HOME": str(home), "PATH": path}
+        subprocess.run(["bash", ROOT / "binder" / "postBuild"], env=build, check=True)
+        shutil.copytree(ROOT / "notebooks", folder)
+        command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}"]
     with (home / "log").open("w") as log:
         server = subprocess.Popen(
-            [sys.executable, "-m", "popkit", "lab", home / "my workbook", *options],
+            [*command, *options],
             env=environment,
             stdin=subprocess.DEVNULL,
             stdout=log,
@@ -141,3 +162,15 @@ def nudge(page, explorer, key, slider=0):
     explorer.evaluate(_ARM)
     page.keyboard.press(key)
     return page.evaluate("window.repainted")
+
+
+def save(page):
+    page.evaluate("window.saved = false")
+    page.evaluate("void jupyterapp.commands.execute('docmanager:save').then(() => saved = true)")
+    page.wait_for_function("window.saved")
+
+
+def upload(page, picker, name, content):
+    with page.expect_file_chooser() as chooser:
+        picker.locator(".widget-upload").click()
+    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
