@@ -32,6 +32,7 @@ from popkit.models.matrix.model import (
 )
 from popkit.models.matrix.sampling import (
     Evidence,
+    caveats,
     from_counts,
     from_errors,
     room_to_vary,
@@ -146,7 +147,7 @@ class UncertainRates:
         life_cycle : MatrixModel, optional
             A model with the same stages whose positive entries say what can happen, even if the
             sample did not show it. Without it, a zero is taken as impossible, unless it leaves the
-            life cycle stopping in one stage and starting again in another.
+            life cycle stopping in one part and starting again in another.
 
         Returns
         -------
@@ -176,12 +177,12 @@ class UncertainRates:
 
     def _interval(self, name: str, value: float, sample: Array, level: float) -> Interval:
         central = Interval.of_sample(name, value, sample, require_level(level))
-        notes = [self._evidence.note]
+        notes = caveats(self.model, self._evidence)
         if len(sample) * (1 - level) / 2 < 2:
             notes.append(f"{len(sample)} draws are too few to place its ends: use more.")
         # An estimate on the edge of what is possible, such as a survival of 1, beats every draw.
         low, high = min(central.low, value), max(central.high, value)
-        return replace(central, low=low, high=high, note=" ".join(filter(None, notes)))
+        return replace(central, low=low, high=high, note=" ".join(notes))
 
     def sample(self, draws: int = 1000, seed: int | None = None) -> list[MatrixModel]:
         """Plausible models, each with its own draw of every rate.

@@ -99,9 +99,20 @@ def test_a_link_that_was_not_seen_does_not_end_the_life_cycle(
     assert "life_cycle=" in uncertain.growth_rate(seed=1).note
 
 
+def test_a_lost_link_into_a_loop_is_shared_among_its_stages():
+    survival = WHALE.survival.copy()
+    survival[2, 1] = 0  # no juvenile was seen to mature
+    entered = drawn(counted(Model(survival, WHALE.fertility), 20), "U").mean(axis=0)
+    assert entered[2:, 1].sum() == pytest.approx(0.5 / 20, rel=0.2) and not entered[2:, 0].any()
+    born = drawn(counted(Model(WHALE.survival, 0 * survival), 20), "F").mean(axis=0)
+    assert_allclose(born, np.outer([1, 0, 0, 0, 0], [0, 0, 1, 1, 1]) * 0.5 / 20, rtol=0.1)
+
+
 def test_an_interval_says_when_it_is_rough():
     assert "'stage 2' rests on fewer than 5" in repr(counted(NO_DEATHS, 200).growth_rate(seed=1))
     assert counted(TWO_FATES, 200).growth_rate(seed=1).note == ""
+    assert pk.UncertainRates(NO_DEATHS).growth_rate(seed=1).note == ""
+    assert "rough" in pk.UncertainRates(TWO_FATES, fertility=4).growth_rate(seed=1).note
     assert "too few" in counted(TWO_FATES, 200).growth_rate(20, seed=1).note
     above_one = counted(Model([[0.5, 0], [0.7, 0.5]], [[0, 1], [0, 0]]), 200)
     assert "above 1 for 'stage 1'" in above_one.growth_rate(seed=1).note

@@ -50,6 +50,16 @@ class Evidence:
         fertility, clonal = np.hsplit(offspring * _dirichlet(rng, draws, self.kinds), 2)
         return fates[:, :-1] * self.ceiling, fertility, clonal
 
+    @property
+    def scant(self) -> Mask:
+        """The stages that have an uncertain rate with only a few events behind it."""
+        born, parents = self.offspring
+        scant = (born > 0) & (born < _FEW) & (parents < CERTAIN**0.5)
+        for split in self.survival, self.moves:
+            rarer = split.min(axis=0)
+            scant |= (rarer > 0) & (rarer < _FEW) & (split.sum(axis=0) < CERTAIN**0.5)
+        return np.asarray(scant)
+
     def _fates(self, split: Callable[[Array], Array]) -> Array:
         survived, died = np.hsplit(split(self.survival), 2)
         stayed, moved = np.hsplit(split(self.moves), 2)
@@ -144,23 +154,15 @@ def from_counts(
     `parents`. A stage followed in CERTAIN individuals gains no unseen fates.
     """
     can_enter, can_bear, notes = _possible(model, life_cycle)
-    can_enter[:, followed >= CERTAIN] = False
+    can_enter[:, followed >= CERTAIN] = 0
     survival = model.survival.sum(axis=0)
     alive = np.minimum(survival, 1)
     entered = _with_unseen(survivors * shares(model.survival), can_enter)
-    survived = _with_unseen(followed * alive, np.asarray(entered.any(axis=0)))
+    survived = _with_unseen(followed * alive, np.sign(entered.sum(axis=0)))
     died = np.maximum(followed * (1 - alive), UNSEEN)
     kinds = _with_unseen(parents * births_of(model), can_bear)
     stayed, moved, born = entered.diagonal(), _moves_of(entered).sum(axis=0), kinds.sum(axis=0)
 
-    few = (survived > 0) & (np.minimum(survived, died) < _FEW) & (followed < CERTAIN)
-    few |= (stayed * moved > 0) & (np.minimum(stayed, moved) < _FEW)
-    few |= (born > 0) & (born < _FEW)
-    if few.any():
-        notes.append(
-            f"A rate of {_listed(model, few)} rests on fewer than {_FEW} events, so the interval "
-            "is rough: it may hold the truth more or less often than it says."
-        )
     if survival.max() > 1.01:
         notes.append(
             f"Survival is above 1 for {_listed(model, survival > 1.01)}, so it must include "
@@ -177,12 +179,12 @@ def from_counts(
     )
 
 
-def _with_unseen(counts: Array, possible: Mask) -> Array:
-    return np.where(possible & (counts == 0), UNSEEN, counts)
+def _with_unseen(counts: Array, possible: Array) -> Array:
+    return np.where(counts > 0, counts, UNSEEN * possible)
 
 
-def _possible(model: MatrixModel, life_cycle: MatrixModel | None) -> tuple[Mask, Mask, list[str]]:
-    """The transitions and the births that can happen, seen or not, and notes on any guess."""
+def _possible(model: MatrixModel, life_cycle: MatrixModel | None) -> tuple[Array, Array, list[str]]:
+    """The transitions and births that can happen, seen or not, as 1s; and notes on any guess."""
     if life_cycle is not None:
         allowed = as_model("life_cycle", life_cycle, like=model)
         if not allowed.has_parts:
@@ -190,21 +192,35 @@ def _possible(model: MatrixModel, life_cycle: MatrixModel | None) -> tuple[Mask,
                 "life_cycle must be a MatrixModel with survival and births apart, such as "
                 "MatrixModel.from_parts gives, with any positive number for what can happen"
             )
-        return allowed.survival > 0, births_of(allowed) > 0, []
-    can_enter, can_bear, notes = model.survival > 0, births_of(model) > 0, []
-    # A life cycle that stops in one stage and starts again in another has lost a link.
-    arrows = _moves_of(model.matrix) > 0
-    stops, starts = ~arrows.any(axis=0) & ~can_bear.any(axis=0), ~arrows.any(axis=1)
+        return np.sign(allowed.survival), np.sign(births_of(allowed)), []
+    can_enter, can_bear, notes = np.sign(model.survival), np.sign(births_of(model)), []
+    # A life cycle that stops in one part and starts again in another has lost a link. Which
+    # stage it enters is not known, so the stages of that part share it.
+    paths = leads_to(model.matrix)
+    one_way = paths & ~paths.T
+    stops, starts = ~one_way.any(axis=0), ~one_way.any(axis=1)
     if can_bear.any():
-        reached = leads_to(model.matrix) @ newborn_stages(model)
-        can_enter |= np.outer(starts & ~reached, stops & reached)
+        reached = paths @ newborn_stages(model)
+        stops &= reached & ~(can_bear.any(axis=0) @ paths)
+        can_enter += shares(np.outer(starts & ~reached, stops).astype(float))
         gap = "" if reached.all() else f"No newborn was seen to reach {_listed(model, ~reached)}"
     else:
-        can_bear[: len(model.stages)] = np.outer(starts, stops)
+        can_bear[: len(paths)] = shares(np.outer(starts, stops).astype(float))
         gap = "No births were seen"
     if gap:
         notes.append(f"{gap}, so the interval may be off; say what can happen with life_cycle=.")
     return can_enter, can_bear, notes
+
+
+def caveats(model: MatrixModel, evidence: Evidence) -> list[str]:
+    """Sentences on why an interval from this evidence may not cover as often as it should."""
+    notes = [evidence.note] if evidence.note else []
+    if evidence.scant.any():
+        notes.append(
+            f"A rate of {_listed(model, evidence.scant)} rests on fewer than {_FEW} events, so the "
+            "interval is rough: it may hold the truth more or less often than it says."
+        )
+    return notes
 
 
 def _listed(model: MatrixModel, chosen: Mask) -> str:
