@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from popkit.models.checks import (
     DataWarning,
@@ -17,10 +16,11 @@ from popkit.models.checks import (
     require_whole,
     set_fields,
 )
-from popkit.models.crossing.named_rows import StageValues
+from popkit.models.crossing.named_rows import StageRows
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Table
 
 #: Intensities are found to 2⁻¹⁴, and rounded towards safety.
@@ -60,8 +60,8 @@ class ManagementGoal:
     """
 
     model: MatrixModel
-    mortality: Callable[[float], StageValues] | StageValues
-    initial: ArrayLike
+    mortality: Callable[[float], StageRows] | StageRows
+    initial: StageValues
     threshold: float
     steps: int
     goal: str = "reach"

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from popkit.models.checks import Array, InputError, quote, require_array
 from popkit.models.matrix.model import MatrixModel
+from popkit.models.matrix.stages import in_stage_order
 
 #: A list, an array, a Series or a dict; or several of them, or a DataFrame, for several rows.
-StageValues = ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+StageRows = ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 Names = tuple[str, ...] | None
 
 
@@ -59,14 +60,9 @@ def reordered(values: Array, names: Names, order: Names) -> Array:
 
 def in_model_order(name: str, values: Array, names: Names, model: MatrixModel) -> Array:
     """Line values up with a model: by name, or by position if either has no names."""
-    if names is not None and sorted(names) == sorted(model.stages):
-        return reordered(values, names, model.stages)
-    numbered = tuple(f"stage {i + 1}" for i in range(len(model.stages)))
-    if names is not None and not _is_count(names) and model.stages != numbered:
-        raise InputError(
-            f"{name} names the stages {list(names)}, but the model's are {list(model.stages)}; "
-            "use the model's names, or give a plain list in the model's order"
-        )
+    if names is not None and (sorted(names) == sorted(model.stages) or not _is_count(names)):
+        places = {stage: place for place, stage in enumerate(names)}
+        values = values[..., in_stage_order(name, places, model.stages)]
     if values.shape[-1:] != (len(model.stages),):
         raise InputError(
             f"{name} has {np.atleast_1d(values).shape[-1]} values in a row, but the model has "

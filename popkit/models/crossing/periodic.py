@@ -5,29 +5,29 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from popkit.models.charts import Bars, Lines
 from popkit.models.checks import (
     Array,
     InputError,
-    quote,
     require_room,
     require_whole,
     set_fields,
 )
-from popkit.models.crossing.named_rows import Names, StageValues, in_model_order, read_rows
+from popkit.models.crossing.named_rows import Names, StageRows, in_model_order, read_rows
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.timeline import cycle_product
 from popkit.models.matrix.model import SHARE, MatrixModel, as_model, project, starting_population
 from popkit.models.matrix.spectrum import Spectrum
-from popkit.models.results import Result, Table
+from popkit.models.matrix.stages import StageValues, stage_names
+from popkit.models.results import Plottable, Table
 
 MAX_PERIOD = 100_000
 _MAX_LINGER = 1000
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class PeriodicDisturbance(Result):
+class PeriodicDisturbance(Plottable):
     """A spray, harvest or fire that kills a share of each stage every `period` steps.
 
     Parameters
@@ -61,7 +61,7 @@ class PeriodicDisturbance(Result):
     def __init__(
         self,
         period: int,
-        mortality: StageValues,
+        mortality: StageRows,
         delay: int = 0,
         stages: Sequence[str] | None = None,
     ) -> None:
@@ -72,11 +72,7 @@ class PeriodicDisturbance(Result):
                 f"{_MAX_LINGER:,} rows of them; its shape is {shares.shape}"
             )
         if names is None and stages is not None:
-            names = tuple(map(str, stages)) if np.ndim(stages) == 1 else ()
-            if not len(names) == len(set(names)) == shares.shape[-1]:
-                raise InputError(
-                    f"stages must be {shares.shape[-1]} different names, not {quote(stages)}"
-                )
+            names = stage_names(stages, shares.shape[-1])
         period, delay = (
             require_whole("period", period, 1, MAX_PERIOD),
             require_whole("delay", delay),
@@ -161,7 +157,7 @@ class PeriodicDisturbance(Result):
         """
         return float(Spectrum(self.period_matrix(model)).damping_ratio)
 
-    def project(self, model: MatrixModel, initial: ArrayLike, steps: int) -> Array:
+    def project(self, model: MatrixModel, initial: StageValues, steps: int) -> Array:
         """Follow a population through this regime.
 
         Parameters
@@ -186,8 +182,16 @@ class PeriodicDisturbance(Result):
         matrices += unrolled(cycle) * (steps // self.period + 1)
         return project(starting_population(model, initial), matrices[:steps])
 
+    def _chart(self) -> Bars | Lines:
+        names = stage_names(self.stages, self._rows.shape[1])
+        if len(self._rows) == 1:
+            return Bars(names, self._rows[0], "Share killed")
+        by_stage = dict(zip(names, self._rows.T, strict=True))
+        return Lines(
+            range(len(self._rows)), by_stage, "Steps after the disturbance", "Share killed"
+        )
+
     def _table(self) -> Table:
-        numbered = [f"stage {i + 1}" for i in range(self._rows.shape[1])]
-        header = ["steps after it", *(self.stages or numbered)]
+        header = ["steps after it", *stage_names(self.stages, self._rows.shape[1])]
         title = f"Share killed by a disturbance every {self.period} steps, from step {self.delay}"
         return Table(title, header, [(j, *row) for j, row in enumerate(self._rows)])

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from popkit.models.charts import Lines
 from popkit.models.checks import (
     Array,
     DataWarning,
@@ -19,7 +19,7 @@ from popkit.models.checks import (
     require_type,
     require_whole,
 )
-from popkit.models.crossing.named_rows import StageValues, in_model_order, read_rows, reordered
+from popkit.models.crossing.named_rows import StageRows, in_model_order, read_rows, reordered
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.census_search import on_target
 from popkit.models.crossing.numerics.timeline import Timeline
@@ -27,14 +27,16 @@ from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.result import Crossing
 from popkit.models.crossing.sensitivity import Sensitivity, Slope, to_vital_rates
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
-from popkit.models.results import Result, Table
+from popkit.models.matrix.stages import StageValues
+from popkit.models.results import Plottable, Table
 
 #: Dips between censuses are looked for this many periods either side of the crossing.
 _WATCHED_PERIODS = 50
+_MOST_STEPS_DRAWN = 10_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Trajectory(Result):
+class Trajectory(Plottable):
     """A periodically disturbed population at every step, from `ThresholdCrossing.trajectory`.
 
     Attributes
@@ -66,9 +68,20 @@ class Trajectory(Result):
         rows = [(step, total, step in self.censuses) for step, total in enumerate(self.total)]
         return Table("Population at every step", ["step", "total", "census"], rows)
 
+    def _chart(self) -> Lines:
+        total, censuses = self.total, list(self.censuses)
+        return Lines(
+            np.arange(len(total)),
+            {"every step": total},
+            "Step",
+            "Population (all stages)",
+            points={"census": (censuses, total[censuses])},
+            log=bool(total.all()),
+        )
+
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ThresholdCrossing(Crossing):
+class ThresholdCrossing(Crossing, Plottable):
     """The `Crossing` that `threshold_time` returns. Derivatives hold the starting mix fixed.
 
     Attributes
@@ -182,7 +195,7 @@ class ThresholdCrossing(Crossing):
         return self._sensitivity(rate, *rates)
 
     def sensitivity_to_intensity(
-        self, intensity: float = 1.0, slope: StageValues | None = None
+        self, intensity: float = 1.0, slope: StageRows | None = None
     ) -> Slope:
         """How the time responds to the intensity of the disturbance: Figures 5a and 7a.
 
@@ -209,7 +222,7 @@ class ThresholdCrossing(Crossing):
         self._warn_of_jump(stacklevel=3)
         return Slope("intensity", total, total * intensity / self.time)
 
-    def _checked_slope(self, slope: StageValues) -> Array:
+    def _checked_slope(self, slope: StageRows) -> Array:
         """A derivative for each mortality, in the order of the model's stages."""
         regime, model = self._disturbance, self._model
         change, names = read_rows("slope", slope, low=-math.inf)
@@ -258,6 +271,18 @@ class ThresholdCrossing(Crossing):
             self._model, regime, asked.initial, asked.level, asked.above, asked.rule
         )
 
+    def _chart(self) -> Lines:
+        timeline = self._timeline
+        # Half as far again as the crossing, so that it can be seen to last.
+        last_census = 10 if timeline.index is None else timeline.index + timeline.index // 2 + 2
+        steps = min(timeline.step_of(last_census), _MOST_STEPS_DRAWN)
+        path = self.trajectory(steps)
+        chart = path._chart()
+        points = dict(chart.points)
+        if self.step <= steps:
+            points["threshold time"] = ([self.step], [path.total[int(self.step)]])
+        return replace(chart, points=points, levels={"threshold": timeline.level})
+
     def _table(self) -> Table:
         return self._summary("Threshold time", f"Note: {self.warning}." if self.warning else "")
 
@@ -274,7 +299,7 @@ def _partial_products(chain: Chain) -> tuple[Array, Array]:
 def threshold_time(
     model: MatrixModel,
     disturbance: PeriodicDisturbance,
-    initial: ArrayLike,
+    initial: StageValues,
     threshold: float,
     direction: str = "above",
     rule: str = "lasting",

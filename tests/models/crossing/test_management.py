@@ -46,3 +46,10 @@ def test_an_easier_goal_never_allows_less(goal):
 
     assert 0 < strongest() < min(strongest(scale=1.5), strongest(threshold=200))
     assert strongest() < strongest(mortality=(0.9, 0.5, 0.4, 1))
+
+
+def test_a_mild_disturbance_may_come_at_every_step():
+    assert (
+        pk.ManagementGoal(WASP, CALIBRATED_DOSE, [0, 0, 1000, 0], 5000, 105).shortest_period(0.02)
+        == 1
+    )

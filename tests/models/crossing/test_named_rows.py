@@ -67,12 +67,14 @@ def test_a_slope_is_read_by_name_and_never_guessed():
     assert crossing(ROW).sensitivity_to_intensity(slope=named).sensitivity == right
     with pytest.raises(pk.InputError, match="slope has no names"):
         crossing(BACKWARDS).sensitivity_to_intensity(slope=[1, 2])
-    unnamed = crossing({"young": 0, "adult": 0.15}, pk.MatrixModel(BIRD.matrix))
-    assert unnamed.sensitivity_to_intensity(slope=named).sensitivity == pytest.approx(right)
+    with pytest.warns(pk.DataWarning, match="in the order given"):
+        unnamed = crossing({"young": 0, "adult": 0.15}, pk.MatrixModel(BIRD.matrix))
+        assert unnamed.sensitivity_to_intensity(slope=named).sensitivity == pytest.approx(right)
 
 
 def test_a_model_without_names_takes_values_in_the_order_given():
-    assert crossing({"a": 0, "b": 0.15}, pk.MatrixModel(BIRD.matrix)).time == crossing(ROW).time
+    with pytest.warns(pk.DataWarning, match="in the order given"):
+        assert crossing({"a": 0, "b": 0.15}, pk.MatrixModel(BIRD.matrix)).time == crossing(ROW).time
 
 
 def test_numbers_can_be_names():
@@ -88,8 +90,8 @@ def test_a_regime_shows_its_names():
 @pytest.mark.parametrize(
     ("mortality", "words"),
     [
-        ({"Adult": 0.15, "young": 0}, "the model's are"),
-        ({"adult": 0.15}, "the model's are"),
+        ({"Adult": 0.15, "young": 0}, "needs one for each of"),
+        ({"adult": 0.15}, "needs one for each of"),
         (pd.Series([0, 0.1], ["adult", "adult"]), "twice"),
         ([BACKWARDS, [0, 0.1]], "same stages"),
         ({"adult": [0.1, 0.2], "young": 0}, "equal length"),
@@ -98,7 +100,7 @@ def test_a_regime_shows_its_names():
         (pd.Series({"adult": np.nan, "young": 0}), "finite"),
         ({}, "mortality"),
         (FRAME.T, "turn it with .T"),
-        ({1: 0.15, 0: 0}, "the model's are"),
+        ({1: 0.15, 0: 0}, "needs one for each of"),
     ],
 )
 def test_names_that_do_not_fit_are_refused(mortality, words):

@@ -133,6 +133,33 @@ def test_intensity_along_the_dose_curves_and_maturation():
     assert elasticity[1] == pytest.approx(slope(lambda h: math.log(time(h).time)), rel=1e-4)
 
 
+def test_elasticities_to_the_regime_are_proportional_changes():
+    crossing = spraying(0.5)
+    to_dose = crossing.sensitivity_to_intensity(0.5, CALIBRATED_DOSE.slope(0.5)).elasticity
+    assert to_dose == pytest.approx(slope(lambda h: math.log(spraying(0.5 + h / 2).time)), rel=1e-4)
+    halved = crossing.sensitivity_to_period(-7)
+    assert halved.sensitivity == pytest.approx(-17.16 / 7, abs=0.002)
+    assert halved.elasticity == pytest.approx(17.16 / 18.91 / -0.5, abs=0.002)
+
+
+def test_a_rise_between_censuses_is_called_one():
+    boom_and_bust = pk.PeriodicDisturbance(4, [[0], [0], [0], [0.9]])
+    with pytest.warns(pk.DataWarning, match="rises above the threshold at step 2,"):
+        pk.threshold_time(pk.MatrixModel([[1.5]]), boom_and_bust, [100], 200, "below")
+
+
+def test_a_crossing_draws_its_path_with_the_threshold_time_on_it():
+    chart = spraying()._chart()
+    (day,), (total,) = chart.points["threshold time"]
+    assert (day, total) == (57, chart.lines["every step"][57]) and total > chart.levels["threshold"]
+    assert chart.points["census"][0][:3] == [1, 15, 29]
+    assert "threshold time" not in spraying(period=2)._chart().points
+    wiped_out = pk.threshold_time(ONE, pk.PeriodicDisturbance(3, [1]), [10], 5, "below")
+    residue = pk.PeriodicDisturbance(3, [[0.5], [0.2]])
+    for result in wiped_out, wiped_out.trajectory(0), residue, paper.harvest(0.2):
+        assert result.plot().figure.axes[0].has_data()
+
+
 def test_where_a_derivative_does_not_exist():
     with pytest.raises(pk.UndefinedError, match="infinite"):
         spraying(period=2).sensitivity_to_rates()
