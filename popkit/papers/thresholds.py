@@ -5,18 +5,31 @@ thresholds under periodic disturbances. Ecosphere 14, e4650. doi:10.1002/ecs2.46
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from popkit.models.checks import Array, require_between
+from popkit.models.checks import (
+    Array,
+    require_between,
+    require_choice,
+    require_positive,
+    require_type,
+    require_whole,
+)
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.thresholds import ThresholdCrossing, threshold_time
 from popkit.models.matrix.model import MatrixModel
 from popkit.papers.claim import Claim
 
 PAPER, LESSON = "Ackleh et al. 2023", 4
+UNOPENED = (
+    "The authors published their code and the wasp's life-history data at "
+    "doi:10.6084/m9.figshare.21728246. We have not opened it, nor seen the paper's figures or "
+    "Appendix S1; they may settle the rows that differ."
+)
 
 #: Diaeretiella rapae, by the day: Table 1, from the data of Acheampong & Stark (2004).
 WASP = MatrixModel.from_stage_lengths(
@@ -58,13 +71,14 @@ class DoseResponse:
 
     def __call__(self, concentration: float) -> Array:
         """Mortality by stage. No spray kills nothing, whatever the line's intercept."""
-        return np.asarray(self._unclipped(concentration).clip(0, 1) * (concentration > 0))
+        shares = self._unclipped(concentration).clip(0, 1)
+        return shares if concentration > 0 else np.zeros_like(shares)
 
     def slope(self, concentration: float) -> Array:
         """The derivative of each mortality to ε."""
         shares = self._unclipped(concentration)
         slopes = np.array([1, 1, self.pupa_slope, self.adult_rate * (1 - shares[3])])
-        return np.asarray(slopes * ((shares >= 0) & (shares <= 1)))
+        return np.where((shares >= 0) & (shares <= 1), slopes, 0)
 
 
 #: Calibrated to the paper's own threshold times by `fit_dose_response`. These are not the
@@ -83,6 +97,124 @@ PUBLISHED_TIMES = {
     (0.5, 21, None): 18.91 - 2.45,
     (0.25, 14, None): 18.91 - 5.62,
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseStudy:
+    """A population, its disturbance and its threshold, with the words that a figure needs.
+
+    Parameters
+    ----------
+    model : MatrixModel
+        The undisturbed matrix A.
+    mortality : function
+        The share of each stage that is killed, for an intensity from 0 to 1.
+    intensity : float
+        The usual strength of the disturbance, from 0 to 1: ε.
+    period : int
+        The usual steps between disturbances: k.
+    start, threshold : float
+        The total at step 0, and the total that matters: N₀ and N̄.
+    direction : {"above", "below"}
+        The side of the threshold that is asked about.
+    steps : int
+        The length of the season, or of the time worth looking at.
+    cohort : str
+        The stage to start from where all start alike, as in a release.
+    animals, unit, event, strength : str
+        Words such as "wasps", "day", "spray" and "concentration".
+    caveat : str, optional
+        A few words for the corner of each figure.
+    """
+
+    model: MatrixModel
+    mortality: Callable[[float], ArrayLike]
+    intensity: float
+    period: int
+    start: float
+    threshold: float
+    direction: str
+    steps: int
+    cohort: str
+    animals: str
+    unit: str
+    event: str
+    strength: str
+    caveat: str = ""
+
+    def __post_init__(self) -> None:
+        require_type("model", self.model, MatrixModel)
+        require_choice("cohort", self.cohort, self.model.stages)
+        require_positive("start", self.start)
+        require_between("intensity", self.intensity, 0.001, 1, hint="write 90% as 0.9")
+        require_whole("steps", self.steps, 1, 10_000)
+        self.crossing()  # which checks the rest
+
+    @property
+    def starts(self) -> dict[str, Array]:
+        """Starting populations by name: the stable mix, equal shares, and each stage alone."""
+        size = len(self.model.stages)
+        mixes = {"stable mix": self.model.stable_stage, "equal shares": np.full(size, 1 / size)}
+        mixes |= {f"all {s}": row for s, row in zip(self.model.stages, np.eye(size), strict=True)}
+        return {name: self.start * mix for name, mix in mixes.items()}
+
+    def regime(
+        self, intensity: float | None = None, period: int | None = None, delay: int = 0
+    ) -> PeriodicDisturbance:
+        """The disturbance: the usual one, but for what is given."""
+        killed = self.mortality(self.intensity if intensity is None else intensity)
+        return PeriodicDisturbance(self.period if period is None else period, killed, delay)
+
+    def killed(self, intensity: float) -> Array:
+        """The share of each stage that the first step kills, in the model's order."""
+        return np.asarray(self.regime(intensity)._in_order_of(self.model)._rows[0])
+
+    def crossing(
+        self,
+        intensity: float | None = None,
+        period: int | None = None,
+        delay: int = 0,
+        start: str = "stable mix",
+        rule: str = "lasting",
+    ) -> ThresholdCrossing:
+        """The threshold time under a `regime`, from one of the `starts`."""
+        regime, initial = self.regime(intensity, period, delay), self.starts[start]
+        return threshold_time(
+            self.model, regime, initial, self.threshold, self.direction, rule, warn=False
+        )
+
+
+SPRAYED = CaseStudy(
+    model=WASP,
+    mortality=CALIBRATED_DOSE,
+    intensity=0.9,
+    period=14,
+    start=WASP_START,
+    threshold=WASP_TARGET,
+    direction="above",
+    steps=SEASON,
+    cohort="pupa",
+    animals="wasps",
+    unit="day",
+    event="spray",
+    strength="concentration",
+    caveat="calibrated dose curves",
+)
+FISHED = CaseStudy(
+    model=SALMON,
+    mortality=lambda share: np.multiply(HARVESTED, share),
+    intensity=0.2,
+    period=1,
+    start=SALMON_START,
+    threshold=SALMON_FLOOR,
+    direction="below",
+    steps=70,
+    cohort="juvenile",
+    animals="salmon",
+    unit="year",
+    event="harvest",
+    strength="share",
+)
 
 
 def spraying(
@@ -115,7 +247,7 @@ def published_case_times(dose: DoseResponse) -> Array:
     """The threshold time of each case in `PUBLISHED_TIMES`, under these curves."""
     times = []
     for concentration, period, stage in PUBLISHED_TIMES:
-        start = None if stage is None else WASP_START * np.isin(WASP.stages, stage)
+        start = None if stage is None else np.where(np.isin(WASP.stages, stage), WASP_START, 0)
         times.append(spraying(concentration, period, start, dose=dose).time)
     return np.array(times)
 
@@ -136,163 +268,6 @@ def fit_dose_response() -> DoseResponse:
 
 def claims() -> list[Claim]:
     """The paper's claims, computed."""
-    return _wasp_claims() + _salmon_claims()
+    from popkit.papers.thresholds_claims import salmon_claims, wasp_claims  # which import this
 
-
-def _wasp_claims() -> list[Claim]:
-    times, published = published_case_times(CALIBRATED_DOSE), np.array([*PUBLISHED_TIMES.values()])
-    shares = spraying().sensitivity_to_distribution()
-    delayed = np.array([spraying(initial=PUPAE, delay=delay).time for delay in range(21)])
-    worse = np.flatnonzero(delayed > delayed[0])
-    no_crossing = int(np.argmax(delayed == np.arange(21) + 1))
-    mild, strong = (spraying(e, initial=PUPAE) for e in (0.25, 0.7))
-    damping = [
-        PeriodicDisturbance(k, CALIBRATED_DOSE(0.5)).damping_ratio(WASP) for k in (7, 14, 21)
-    ]
-    steps = ", ".join(str(14 * math.ceil((time - 1) / 14) + 1) for time in times[:3])
-    fitted = "Rests on the calibrated curves."
-    return [
-        Claim.number(
-            "Wasp: stable stage distribution",
-            "Results",
-            [0.4199, 0.3418, 0.1488, 0.0896],
-            WASP.stable_stage,
-            1e-4,
-            f"λ = {WASP.growth_rate:.5f}.",
-        ),
-        Claim.unpublished(
-            "Dose-response curves for pupae and adults",
-            "Figure 1a",
-            "drawn only",
-            "four numbers, calibrated to the next three rows",
-            "They are not the data of Stark et al.",
-        ),
-        Claim.number(
-            "Days to 5,000 at ε 0.9, k 14: from pupae, adults, the stable mix",
-            "Figure 3a",
-            published[:3],
-            times[:3],
-            0.01,
-            f"Whole days: {steps}.",
-        ).used_in_fit(),
-        Claim.number("Days at ε 0.5, k 14", "Results", published[3], times[3], 0.01).used_in_fit(),
-        Claim.number(
-            "Change for k 7, ε 0.75, k 21, ε 0.25",
-            "Results",
-            published[4:] - published[3],
-            times[4:] - times[3],
-            0.01,
-        ).used_in_fit(),
-        Claim.number(
-            "Elasticity to the pupal share, %",
-            "Figure 4a",
-            -19.51,
-            100 * shares.elasticity[2],
-            0.01,
-            "Close. The paper used forward differences, which is our guess at the cause.",
-        ),
-        Claim.number(
-            "Elasticity to the egg share, %",
-            "Figure 4a",
-            17.95,
-            100 * shares.elasticity[0],
-            0.01,
-            f"The sensitivity is {shares.sensitivity[0]:.2f} days; our guess is that the text "
-            "quotes that bar.",
-        ),
-        Claim.number(
-            "Delays of the first spray that do harm: first and last day",
-            "Figure 3b",
-            [1, 6],
-            worse[[0, -1]],
-            0,
-            f"The peak is {delayed.max():.2f} days, at a delay of {delayed.argmax()}. {fitted}",
-        ),
-        Claim.number(
-            "The best delay that still has a crossing",
-            "Figure 3b",
-            15,
-            delayed[:no_crossing].argmin(),
-            0,
-            f"{delayed[:no_crossing].min():.2f} days. {fitted}",
-        ),
-        Claim.number(
-            "The delay from which the first census is above 5,000",
-            "Figure 3b",
-            16,
-            no_crossing,
-            0,
-            fitted,
-        ),
-        Claim.finding(
-            "ε 0.25 and 0.7, from pupae",
-            "Figure 1b",
-            "reach the threshold on the same day",
-            f"days {mild.step} and {strong.step}",
-            mild.step == strong.step,
-            f"A near miss: the real-valued times are {mild.time:.2f} and {strong.time:.2f}. "
-            f"{fitted}",
-        ),
-        Claim.finding(
-            "Damping ratio at ε 0.5, for k 7, 14, 21",
-            "Figure 2a",
-            "grows with k",
-            damping,
-            (np.diff(damping) > 0).all(),
-            fitted,
-        ),
-    ]
-
-
-def _salmon_claims() -> list[Claim]:
-    mixes = [None, np.full(4, 0.25), np.eye(4)[1]]
-    lasting, first = (
-        [fishing(mix=mix, rule=rule).step for mix in mixes] for rule in ("lasting", "first")
-    )
-    others = ", ".join(str(fishing(mix=np.eye(4)[i]).step) for i in (0, 2, 3))
-    shares = np.arange(0.22, 0.45, 0.001)
-    drops = -np.diff([fishing(share).time for share in shares])
-    jumps = np.sort(shares[np.argsort(drops)[-2:]]) + 0.0005
-    return [
-        Claim.number(
-            "Harvests above 0.22 at which the derivative is undefined",
-            "Figure 7a",
-            [0.24, 0.398],
-            jumps,
-            [0.01, 0.001],
-            "The threshold time jumps there. Searched in steps of 0.001.",
-        ),
-        Claim.number(
-            "Salmon: stable stage distribution",
-            "Results",
-            [0.9508, 0.02459, 0.0022, 0.0011],
-            SALMON.stable_stage,
-            1e-4,
-            "The printed shares do not sum to 1: 0.02459 is a misprint for 0.0459.",
-        ),
-        Claim.number(
-            "Years to 500 at a 20% harvest: stable, uniform, all juveniles",
-            "Figures 1 and 6",
-            [10, 50, 32],
-            lasting,
-            0,
-            f"By the lasting rule that the text describes. The other single stages give {others}.",
-        ),
-        Claim.number(
-            "The same by inequality 8 as printed",
-            "equation 8",
-            [10, 50, 32],
-            first,
-            0,
-            "As printed, it is a first crossing.",
-        ),
-        Claim.finding(
-            "Salmon: damping ratio",
-            "Figure 2b",
-            "small",
-            SALMON.damping_ratio,
-            SALMON.damping_ratio < 1.01,
-            "Read as under 1.01. The matrix also has a negative eigenvalue, so times are "
-            "interpolated.",
-        ),
-    ]
+    return wasp_claims() + salmon_claims()
