@@ -158,6 +158,16 @@ class CaseStudy:
         mixes |= {f"all {s}": row for s, row in zip(self.model.stages, np.eye(size), strict=True)}
         return {name: self.start * mix for name, mix in mixes.items()}
 
+    @property
+    def intervals(self) -> range:
+        """The periods that a figure or a slider covers."""
+        return range(1, 2 * self.period + 3)
+
+    @property
+    def delays(self) -> range:
+        """The delays of the first disturbance that a figure or a slider covers."""
+        return range(max(4, round(self.period * 10 / 7)) + 1)
+
     def regime(
         self, intensity: float | None = None, period: int | None = None, delay: int = 0
     ) -> PeriodicDisturbance:

@@ -322,8 +322,8 @@ def _regime() -> list[Claim]:
             "Days saved by one more day between sprays of 0.5, up to 30 days",
             "Figure 5b",
             "most when sprays are frequent, and near zero when they are rare",
-            f"from {saved[0]:.0f} at an interval of {INTERVALS[reached.argmax()]} to {saved[-1]:.2f}, "
-            f"falling at {np.count_nonzero(np.diff(saved) < 0)} of {len(saved) - 1} steps",
+            f"from {saved[0]:.0f} at an interval of {INTERVALS[reached.argmax()]} to "
+            f"{saved[-1]:.2f}, falling at {(np.diff(saved) < 0).sum()} of {len(saved) - 1} steps",
             (np.diff(saved) < 0).all() and 0 < saved[-1] < 0.01 * times[-1],
             f"At shorter intervals the wasps never reach 5,000. {_FITTED}",
         ),

@@ -1,0 +1,74 @@
+"""Lesson 4's pictures, and the numbers in its prose that no cell prints."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import popkit as pk
+from popkit.papers.thresholds import CALIBRATED_DOSE, FISHED, SALMON, SPRAYED, WASP
+from popkit.views.lessons import thresholds as show
+from tests.lessons import NOTEBOOKS, cells, run_cell
+
+
+def test_the_notebook_types_the_papers_numbers():
+    typed = {"np": np, "pk": pk, "show": show, "wasp": WASP}
+    for cell in cells(NOTEBOOKS[4], "parameters"):
+        run_cell(cell.source, typed)
+    rates = (typed[name] for name in ("lengths", "whole_stage", "fertility"))
+    assert_allclose(pk.MatrixModel.from_stage_lengths(*rates).matrix, WASP.matrix)
+    assert_allclose(typed["salmon"].matrix, SALMON.matrix)
+    for dose in 0, 0.003, 0.4, 1:
+        assert_allclose(typed["killed_by"](dose), CALIBRATED_DOSE(dose))
+    assert typed["sprayed"].crossing().time == pytest.approx(SPRAYED.crossing().time)
+    assert typed["fished"].crossing().time == pytest.approx(FISHED.crossing().time)
+
+
+def test_the_numbers_in_the_prose():
+    released = SPRAYED.crossing(start="all pupa")
+    assert np.argmax(released.trajectory(20).total >= 5000) == 10
+    assert round(CALIBRATED_DOSE(0.5)[3], 2) == 0.98
+    assert round(SPRAYED.crossing(start="all adult").time, 1) == 110.9
+    assert round(SPRAYED.crossing(delay=4, start="all pupa").time, 1) == 42.0
+    assert 1.21**12 * 0.1 < 1 < 1.21**13 * 0.1
+    assert SPRAYED.regime(0.9, 10).growth_rate(WASP) > 1
+    assert SPRAYED.regime(0.5).damping_ratio(WASP) > 100
+    assert 2000 < 1 / np.log(FISHED.regime().damping_ratio(SALMON)) < 10_000
+    assert (
+        SPRAYED.crossing().sensitivity_to_intensity(0.9, CALIBRATED_DOSE.slope(0.9)).elasticity > 4
+    )
+    in_a_field = pk.MatrixModel.from_stage_lengths(
+        [3, 5, 4, 10], [0.7, 0.7, 0.7, 0.1], [0, 0, 0, 2.545], WASP.stages
+    )
+    field = replace(SPRAYED, model=in_a_field)
+    assert field.crossing(0.9).reason and field.crossing(0.5).step < 105
+    assert SPRAYED.crossing(1, 14).step > 105 >= SPRAYED.crossing(1, 15).step
+
+
+def test_a_figure_draws_what_its_case_computes():
+    case = replace(SPRAYED, threshold=9000, period=10, intensity=0.6)
+    from_start, from_spray = show.figure_3(case, "b").figure.axes[0].lines[:2]
+    time = case.crossing(delay=3, start="all pupa").time
+    assert (from_start.get_ydata()[3], from_spray.get_ydata()[3]) == (time, time - 3)
+    doses, elasticities = show.figure_5(case, "a").figure.axes[1].lines[0].get_data()
+    exact = case.crossing(doses[9]).sensitivity_to_intensity(
+        doses[9], CALIBRATED_DOSE.slope(doses[9])
+    )
+    assert elasticities[9] == pytest.approx(exact.elasticity, rel=1e-3)
+
+
+def test_a_population_that_never_arrives_leaves_gaps_and_says_so():
+    doomed = replace(SPRAYED, period=1, mortality=lambda dose: [0.5 + dose / 2] * 4)
+    assert "No starting mix reaches" in show.figure_3(doomed).alt
+    assert "from never to never" in show.figure_5(doomed).alt
+    assert "no ε is safe" in show.explore_safe_region(doomed).readout
+
+
+def test_bad_input_is_named():
+    with pytest.raises(pk.InputError, match="parts must be letters from 'abcd'"):
+        show.figure_1(parts="ax")
+    with pytest.raises(pk.InputError, match="cohort"):
+        replace(SPRAYED, cohort="mummy")
+    with pytest.raises(pk.InputError, match="4 stages"):
+        replace(SPRAYED, mortality=lambda dose: [dose] * 3)
