@@ -75,7 +75,8 @@ class Crossing(Result):
     ) -> Sensitivity:
         """The result for derivatives to the entries of a matrix, or to the rates behind them."""
         self._warn_of_jump(stacklevel=4)
-        return Sensitivity(title, labels, slopes, self._elasticity(values, slopes), "to ↓  from →")
+        elasticity = self._elasticity(values, slopes)
+        return Sensitivity(title, labels, slopes, elasticity, "to ↓  from →", self._model.stages)
 
     def _warn_of_jump(self, stacklevel: int) -> None:
         if self._timeline.jump >= _SMALLEST_JUMP:

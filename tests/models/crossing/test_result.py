@@ -73,3 +73,8 @@ def test_there_is_no_warning_where_nothing_jumps(recwarn):
     recovery(chubsucker()).sensitivity_to_distribution()  # the mix does not choose the method
     spraying(0.25, 21).sensitivity_to_rates()
     assert not recwarn
+
+
+def test_a_rate_that_few_stages_have_is_found_under_its_stage():
+    elasticity = spraying().sensitivity_to_rates("fertility").elasticity
+    assert elasticity[3] == elasticity["adult"] < 0
