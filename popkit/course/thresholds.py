@@ -25,8 +25,6 @@ from popkit.papers.thresholds import (
     spraying,
 )
 
-_NOT_ALL_ALIKE = "That kills 70% of every stage. Pupae and adults follow their own curves."
-
 
 def _daily_growth() -> float:
     return PeriodicDisturbance(10, CALIBRATED_DOSE(0.7)).growth_rate(WASP)
@@ -294,7 +292,9 @@ check = Checker(
         {
             "That is growth over all 10 days. Take the tenth root.": lambda: _daily_growth() ** 10,
             "That is the growth rate without spraying.": lambda: WASP.growth_rate,
-            _NOT_ALL_ALIKE: lambda: PeriodicDisturbance(10, [0.7] * 4).growth_rate(WASP),
+            "That kills 70% of every stage. Pupae and adults follow their own curves.": lambda: (
+                PeriodicDisturbance(10, [0.7] * 4).growth_rate(WASP)
+            ),
         },
         tolerance=3e-4,
     ),
@@ -305,11 +305,8 @@ check = Checker(
             "That is the real-valued time. The census day is .step.": lambda: (
                 spraying(0.7, 10, PUPAE).time
             ),
-            "That starts from the stable mix. Start from 1,000 pupae.": lambda: (
+            "Start from 1,000 pupae, and take each stage's mortality from its own curve.": lambda: (
                 spraying(0.7, 10).step
-            ),
-            _NOT_ALL_ALIKE: lambda: _days_to_target(
-                WASP.matrix, np.full(4, 0.7), 10, np.array(PUPAE), 5000
             ),
         },
         tolerance=1e-4,
