@@ -112,7 +112,10 @@ def jupyter_lab(home, theme="JupyterLab Light", as_binder=False):
             yield notebook
     finally:
         server.terminate()
-        server.wait(60)
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:
+            server.kill()
 
 
 def _address(home, server):
@@ -170,7 +173,7 @@ def save(page):
     page.wait_for_function("window.saved")
 
 
-def upload(page, picker, name, content):
+def upload(page, picker, path):
     with page.expect_file_chooser() as chooser:
         picker.locator(".widget-upload").click()
-    chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
+    chooser.value.set_files(path)

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from popkit.models.checks import InputError, require_choice
 from popkit.models.results import plain_html
 from popkit.views.controls import Choice, Slider
-from popkit.views.live import Live, mark_unsaved, status_html
+from popkit.views.live import Live, status_html
 from popkit.views.picture import Bundle, Picture
 from popkit.views.style import WIDTH
 
@@ -28,6 +28,11 @@ _PIXELS_WIDE = f"{100 * WIDTH:.0f}px"
 
 Controls = Sequence[Slider | Choice]
 Presets = Mapping[str, Mapping[str, Any]]
+
+
+def _setting(control: widgets.ValueWidget) -> str:
+    value = control.value
+    return f"{control.description}: {value if isinstance(value, str) else f'{value:.10g}'}"
 
 
 class Explorer(Picture, Live):
@@ -111,7 +116,6 @@ class Explorer(Picture, Live):
         )
         for control in self.controls.values():
             control.observe(self._on_control, "value")
-            control.add_class("popkit-control")
         self._preset.observe(self._on_preset, "value")
         self._reset.observe(self._on_reset, "value")
         bar = widgets.Box(
@@ -119,7 +123,6 @@ class Explorer(Picture, Live):
             layout={"flex_flow": "row wrap", "max_width": _PIXELS_WIDE},
         )
         self.widget = widgets.VBox([bar, self._described, self._image, self._status])
-        self._status.add_class("popkit-readout")
         self.widget.add_class("popkit-explorer")
 
     def _close(self) -> None:
@@ -157,7 +160,6 @@ class Explorer(Picture, Live):
         finally:
             self._busy = False
         self._refresh()
-        mark_unsaved()
 
     def _on_control(self, change: Any) -> None:
         if self._busy:
@@ -186,6 +188,13 @@ class Explorer(Picture, Live):
             raise  # a test must see it too
         finally:
             self._status.value = status_html(self.readout, is_error=bool(self.problem))
+            settings = "; ".join(map(_setting, self.controls.values()))
+            self._leave_still(
+                f"<div>{plain_html(settings)}</div>{self._status.value}",
+                f"{settings}\n{self.readout}",
+                self._image.value,
+                f"{self.alt} {self.readout}",
+            )
 
     def _paint(self) -> bytes:
         canvas, axes = self._canvas, self.figure.axes

@@ -16,7 +16,7 @@ from popkit.student_code import has_blank, is_unfinished, what_failed
 from popkit.views.controls import control_for
 from popkit.views.explorer import Explorer
 from popkit.views.plotting import curves, legend_name
-from popkit.views.style import COLOURS, DASHES, label, live_line, log_scale, panels, plain
+from popkit.views.style import COLOURS, DASHES, GREY, label, live_line, log_scale, panels, plain
 
 _MOST_LINES, _MOST_POINTS = 12, 100_000
 _BLANK = "Nothing to draw yet. Replace each ... and run the cell again."
@@ -126,6 +126,10 @@ class _FunctionExplorer(Explorer):
         figure.set_layout_engine("none")  # the margins must suit any numbers that may come
         self._ax.set_position((0.12, 0.26, 0.85, 0.67))
         self._lines: dict[str, Line2D] = {}
+        self._placeholder = self._ax.text(
+            0.5, 0.5, "Your lines will appear here", ha="center", fontsize=13, color=GREY
+        )
+        self._placeholder.set(transform=self._ax.transAxes, animated=True)
         self._first_limits: tuple[float, float] | None = None
         label(self._ax, plain(self._labels[0] or "Step"), plain(self._labels[1] or "Value"))
         if log_y:
@@ -138,7 +142,7 @@ class _FunctionExplorer(Explorer):
         for line in self._lines.values():
             line.set_data([], [])  # an old curve must not stand beside an error
         if self._has_blank_range:
-            return _BLANK
+            return self._fail("")
         arguments = {n: self._menus[n][v] if self._menus[n] else v for n, v in values.items()}
         try:
             with np.errstate(all="ignore"):
@@ -156,10 +160,12 @@ class _FunctionExplorer(Explorer):
         if not found:  # numbers alone are drawn as levels
             found = {name: (np.array([0.0, 1]), np.full(2, y)) for name, y in single.items()}
             self._ax.xaxis.set_visible(False)
+        self._placeholder.set_visible(False)
         self._show(found)
         return self._describe({n: y for n, (_, y) in found.items() if n not in single}, single)
 
     def _fail(self, words: str) -> str:
+        self._placeholder.set_visible(self.is_blank)
         self.problem = "" if self.is_blank else words
         return self.problem or _BLANK
 

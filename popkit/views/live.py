@@ -1,15 +1,23 @@
-"""What explorers and data pickers share: a box of widgets that lives as long as its cell's run."""
+"""What explorers and data pickers share: a box of widgets that can be saved, and freed."""
 
+import base64
+import contextlib
+import json
+import os
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 
+from popkit.models.checks import InputError
 from popkit.models.results import plain_html
+from popkit.saving import write_file
 from popkit.views.picture import Bundle
 
 _VIEW = "application/vnd.jupyter.widget-view+json"
+_RUN_AGAIN = "Saved as it was left. Run the notebook down to this cell to use its controls."
 #: For each cell: the number of its latest run, and what that run made.
 _made_by_cell: dict[str, tuple[int, list["Live"]]] = {}
 
@@ -33,14 +41,6 @@ def _parts(widget: widgets.Widget) -> Iterator[widgets.Widget]:
     for child in getattr(widget, "children", ()):
         yield from _parts(child)
     yield from filter(None, [widget, widget.layout, getattr(widget, "style", None)])
-
-
-def mark_unsaved() -> None:
-    """Have JupyterLab count the notebook as changed, so that it saves before an export.
-
-    It does that when a widget is made, but not when one changes.
-    """
-    widgets.Layout().close()
 
 
 def _notebook() -> Any:
@@ -85,10 +85,27 @@ class Live:
             shell.user_ns.pop(f"_{number}", None)
             shell.user_ns_hidden.pop(f"_{number}", None)
 
+    def _leave_still(self, html: str, text: str, png: bytes = b"", alt: str = "") -> None:
+        """Leave ordinary outputs for the server to save in place of the widget, if it can."""
+        if not (folder := os.environ.get("POPKIT_STILLS")):
+            return
+        footer = f'<div style="font-size:90%;font-style:italic">{_RUN_AGAIN}</div>'
+        bundles: list[Bundle] = [({"text/html": html + footer, "text/plain": text}, {})]
+        if png:
+            picture = {"image/png": base64.b64encode(png).decode(), "text/plain": alt}
+            bundles.insert(0, (picture, {"image/png": {"alt": alt}}))
+        outputs = [{"output_type": "display_data", "data": d, "metadata": m} for d, m in bundles]
+        file = Path(folder, f"{self.widget.model_id}.json")
+        with contextlib.suppress(InputError):  # a full disk must not stop the explorer
+            write_file(file, json.dumps(outputs).encode(), overwrite=True)
+        # JupyterLab saves before an export only if the notebook has changed. It counts a new widget
+        # as a change, but not a moved one.
+        widgets.Layout().close()
+
     def _view(self) -> Bundle:
         """The widget as an output, written out because ipywidgets 7 has no method for it.
 
-        The metadata tells `popkit.course.stills` that this output is one of ours.
+        The metadata tells `popkit.course.lab` that this output is one of ours.
         """
         if not self._is_open:
             self._open()

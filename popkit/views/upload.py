@@ -14,7 +14,7 @@ import ipywidgets as widgets
 from popkit.models.checks import InputError
 from popkit.models.results import Result, plain_html
 from popkit.saving import write_file
-from popkit.views.live import Live, close_all, mark_unsaved, status_html
+from popkit.views.live import Live, close_all, status_html
 from popkit.views.picture import Bundle
 
 Data = TypeVar("Data", bound=Result)
@@ -97,8 +97,6 @@ class DataPicker(Live, Generic[Data]):
         self._new_upload_button()
         self._preview.layout.max_height, self._preview.layout.overflow = "300px", "auto"
         self._preview.add_class("jp-RenderedHTMLCommon")
-        for each in (self._status, self._preview):
-            each.add_class("popkit-readout")
         self.widget = widgets.VBox(
             [self._buttons, self.paste, self.path, self._status, self._preview]
         )
@@ -188,7 +186,6 @@ class DataPicker(Live, Generic[Data]):
         except InputError as error:
             note = f"A restart will forget this choice: {error}."
         self._load(path, note)
-        mark_unsaved()
 
     def _load(self, path: str | None, note: str = "") -> None:
         if path is not None:
@@ -197,7 +194,10 @@ class DataPicker(Live, Generic[Data]):
         elif _is_workbook_example(self._example):
             self._read(self._example, f"the example {self._example}, not your data", {}, note)
         else:
-            self._read(self._example, str(self._example), self._options, note)
+            name = str(self._example)
+            is_short = len(name) < 200 and "\n" not in name
+            whose = name if is_short else "the data that this cell gives"
+            self._read(self._example, whose, self._options, note)
 
     def _read(self, source: Any, whose: str, options: dict[str, Any], note: str) -> None:
         self._outcome, self._whose, self._preview.value = None, whose, ""
@@ -216,6 +216,7 @@ class DataPicker(Live, Generic[Data]):
             headline = status_html(self.readout, is_error=self._outcome is None)
             self._status.value = f'{headline}<div style="line-height:1.5">{plain_html(more)}</div>'
             self.readout = f"{self.readout} {more}".strip()
+            self._leave_still(self._status.value + self._preview.value, self.readout)
 
     def __repr__(self) -> str:
         return f"Data picker (run the notebook to upload, paste or give a path). {self.readout}"

@@ -1,15 +1,19 @@
 """What a student leaves in a real JupyterLab is there when they come back, or hand it in."""
 
 import base64
+import copy
 import os
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from popkit.course.lab import swap_in_stills
+from popkit.views import explore
 from tests.browser import PATIENCE, jupyter_lab, nudge, require_chromium, run_all, save, upload
 
 EXPORT = "'notebook:export-to-format', {format: 'html'}"
+VIEW = "application/vnd.jupyter.widget-view+json"
 CELLS = [
     "import popkit as pk\nfrom popkit.views import explore\n"
     "from popkit.views.upload import DataPicker",
@@ -20,7 +24,9 @@ CELLS = [
 ]
 
 
-@pytest.fixture(scope="module", params=["popkit lab", "Binder"])
+@pytest.fixture(
+    scope="module", params=["popkit lab", pytest.param("Binder", marks=pytest.mark.slow)]
+)
 def lab(request, tmp_path_factory):
     require_chromium()
     if request.param == "Binder" and os.name == "nt":
@@ -46,9 +52,11 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         explorer, picker = page.locator(".popkit-explorer"), page.locator(".popkit-picker")
         explorer.locator("select").first.select_option(index=1)
         expect(explorer).to_contain_text("<b>$x$ ends at 4")
-        upload(page, picker, "big.csv", b"0" * 21_000_000)
+        (folder.parent / "big.csv").write_bytes(b"0" * 21_000_000)
+        upload(page, picker, folder.parent / "big.csv")
         expect(picker).to_contain_text("20 MB", timeout=PATIENCE)
-        upload(page, picker, "mine.csv", b"0.75\n")
+        (folder.parent / "mine.csv").write_text("0.75\n")
+        upload(page, picker, folder.parent / "mine.csv")
         expect(picker).to_contain_text("Using your file uploads/mine.csv", timeout=PATIENCE)
         save(page)
 
@@ -57,10 +65,11 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         expect(explorer).to_contain_text("ends at 5")
         picture = picture_in(explorer)
         page.evaluate(f"void jupyterapp.commands.execute({EXPORT})")
-        with page.context.expect_event("request", is_export) as asked:
+        with page.expect_download() as download:
             page.locator(".jp-Dialog .jp-mod-accept").click()  # with its default, to sanitise
-        exported = page.request.get(asked.value.url).text()
-        assert picture in exported and "widget-view" not in exported.partition("<body")[2]
+        exported = download.value.path().read_text(encoding="utf-8")
+        assert f"base64,{picture}" in exported
+        assert "widget-view" not in exported.partition("<body")[2]
         assert "rate: 5; name: &lt;b&gt;" in exported and "; zero: 0" in exported
         assert "ends at 5" in exported and "Using your file uploads/mine.csv" in exported
         expect(explorer).to_be_visible()  # the open notebook is still live
@@ -85,5 +94,23 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         assert "rate: 3; name: a" in (folder / "mine.ipynb").read_text(encoding="utf-8")
 
 
-def is_export(request):
-    return "/nbconvert/html/" in request.url
+def file_with(output):
+    cells = [{"cell_type": "markdown"}, {"cell_type": "code", "outputs": [output]}]
+    return {"type": "notebook", "content": {"cells": cells, "metadata": {"widgets": "state"}}}
+
+
+def test_with_no_still_the_first_picture_is_kept_and_called_that(tmp_path):
+    data, metadata = explore(lambda rate: [1, rate], rate=(0, 8))._repr_mimebundle_()
+    file = file_with({"output_type": "display_data", "data": data, "metadata": metadata})
+    swap_in_stills(tmp_path, file)
+    picture, caption = file["content"]["cells"][1]["outputs"]
+    assert picture["data"]["image/png"] == data["image/png"] and VIEW not in picture["data"]
+    assert "as it first appeared" in caption["data"]["text/plain"]
+    assert file["content"]["metadata"] == {}
+
+
+def test_a_students_own_widgets_are_left_alone(tmp_path):
+    file = file_with({"data": {VIEW: {"model_id": "theirs"}}, "metadata": {}})
+    before = copy.deepcopy(file)
+    swap_in_stills(tmp_path, file)
+    assert file == before
