@@ -20,6 +20,20 @@ def cells(path, tag=None):
     return [cell for cell in found if tag is None or tag in tags(cell)]
 
 
+def stored_explorers(path):
+    """For each explorer that a notebook shows: the call that made it, or "" if it has blanks."""
+    names = []
+    for cell in cells(path):
+        for output in cell.get("outputs", []):
+            text = output.get("data", {}).get("text/plain", "")
+            if text.startswith("Explorer: "):
+                call = re.search(r"\bexplore\w*", cell.source)
+                names.append(
+                    "" if "Nothing to draw yet" in text else call[0] if call else "explore"
+                )
+    return names
+
+
 def python_blocks(markdown):
     return re.findall(r"```python\n(.*?)```", markdown, re.DOTALL)
 

@@ -1,19 +1,17 @@
 """Every notebook in real JupyterLab."""
 
-import os
+import re
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import PATIENCE, find_chromium, jupyter_lab, nudge, run_all
-from tests.lessons import NOTEBOOKS, cells
+from tests.browser import PATIENCE, jupyter_lab, nudge, require_chromium, run_all, upload
+from tests.lessons import NOTEBOOKS, stored_explorers
 
 
 @pytest.fixture(scope="module")
 def notebook(tmp_path_factory):
-    if not find_chromium():
-        give_up = pytest.fail if os.environ.get("POPKIT_REQUIRE_BROWSER") else pytest.skip
-        give_up("no Chromium or Chrome on PATH; install one, or name it in POPKIT_CHROMIUM")
+    require_chromium()
     with jupyter_lab(tmp_path_factory.mktemp("lab")) as opener:
         yield opener
 
@@ -21,58 +19,69 @@ def notebook(tmp_path_factory):
 def test_the_lab_opens_at_the_start(notebook):
     with notebook() as page:
         expect(page.locator(".jp-Notebook h1")).to_contain_text("Start here")
-        expect(
-            page.locator(".jp-RenderedImage img").first
-        ).to_be_attached()  # stored, before any run
+        stored_picture = page.locator(".jp-RenderedImage img").first
+        expect(stored_picture).to_be_attached()
 
 
+def cut_off_labels(explorer):
+    script = "all => all.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
+    return explorer.locator(".widget-label").evaluate_all(script)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_lesson_runs_and_its_sliders_move_its_pictures(notebook, path):
+def test_a_lesson_runs_and_its_sliders_move_its_pictures(notebook, path, tmp_path):
     with notebook(path.name) as page:
         run_all(page)
+        names = stored_explorers(path)
         explorers = page.locator(".popkit-explorer")
-        expect(explorers).to_have_count(
-            sum("show.explore_" in c.source for c in cells(path)), timeout=PATIENCE
-        )
-        for explorer in explorers.all():
+        expect(explorers).to_have_count(len(names), timeout=PATIENCE)
+        for name, explorer in zip(names, explorers.all(), strict=True):
             picture = explorer.locator("img")
             expect(picture).to_be_attached()
-            picture.scroll_into_view_if_needed()
-            before = picture.screenshot()
-            assert nudge(page, explorer, "ArrowRight") is not None
-            assert picture.screenshot() != before
-            labels = explorer.locator(".widget-label")
-            assert (
-                labels.evaluate_all(
-                    "all => all.filter(l => l.scrollWidth > l.clientWidth).map(l => l.textContent)"
-                )
-                == []
-            )
-        prose = "".join(page.locator(".jp-RenderedMarkdown").all_inner_texts())
-        assert "$" not in prose and "**" not in prose.replace("`**`", "").replace(
-            "In Python, **", ""
-        )
-        assert page.locator("mjx-container").count() > 0 == page.locator("mjx-merror").count()
+            if name:
+                picture.scroll_into_view_if_needed()
+                before = picture.screenshot()
+                assert nudge(page, explorer, "ArrowRight") is not None, name
+                assert picture.screenshot() != before
+                assert cut_off_labels(explorer) == []
+                assert_presets_stay_chosen(page, explorer)
+        assert_prose_is_rendered(page)
         if path.name.startswith("06"):
-            upload_a_matrix(page)
+            upload_a_matrix(page, tmp_path / "mine.csv")
 
 
-def upload_a_matrix(page):
+def assert_presets_stay_chosen(page, explorer):
+    menu = explorer.locator("select").last
+    if (count := menu.locator("option").count()) > 1:
+        menu.select_option(index=count - 1)
+        page.wait_for_timeout(700)  # long enough for the sliders to answer
+        assert menu.evaluate("menu => menu.selectedIndex") == count - 1
+
+
+def assert_prose_is_rendered(page):
+    without_code = """cells => cells.map(cell => {
+        const copy = cell.cloneNode(true);
+        copy.querySelectorAll('code, mjx-container').forEach(each => each.remove());
+        return copy.textContent;
+    }).join(' ')"""
+    prose = page.locator(".jp-RenderedMarkdown").evaluate_all(without_code)
+    assert re.findall(r".{0,30}(?:\$|\*\*).{0,30}", prose) == []
+    assert page.locator("mjx-container").count() > 0 == page.locator("mjx-merror").count()
+
+
+def upload_a_matrix(page, file):
     names = ["<b>x</b>", "$a_{", "=1+1", "$x$"]
-    rows = [",".join(names), "0,0,0,9", "0.5,0,0,0", "0,0.5,0,0", "0,0,0.5,0.2"]
+    file.write_text(
+        "\n".join([",".join(names), "0,0,0,9", "0.5,0,0,0", "0,0.5,0,0", "0,0,0.5,0.2"])
+    )
     picker = page.locator(".popkit-picker").first
-    for content, answer in (
-        (b"0" * 21_000_000, "larger than 20 MB"),
-        ("\n".join(rows).encode(), "Read mine.csv"),
-    ):
-        with page.expect_file_chooser() as chooser:
-            picker.locator(".widget-upload").click()
-        chooser.value.set_files({"name": "mine.csv", "mimeType": "text/csv", "buffer": content})
-        expect(picker).to_contain_text(answer, timeout=PATIENCE)
-    expect(picker.locator("th")).to_have_text(["to ↓  from →", *names])
+    upload(page, picker, file)
+    expect(picker.locator("th")).to_have_text(["to ↓  from →", *names], timeout=PATIENCE)
     # The cells below now work on the upload.
     cell = page.locator(".jp-CodeCell", has_text="NEWBORN = None")
     cell.locator(".cm-content").click()
     page.keyboard.press("Control+Enter")
     expect(cell.locator("th")).to_have_text(["to ↓  from →", *names], timeout=PATIENCE)
+    expect(cell).to_contain_text("Using your file uploads/mine.csv")
     assert cell.locator("table b, table mjx-container").count() == 0

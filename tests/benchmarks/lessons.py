@@ -1,10 +1,10 @@
 """What a student waits for: a notebook to run, and a picture to follow its slider."""
 
 import os
-import re
 import statistics
 import tempfile
 import time
+from itertools import compress
 from pathlib import Path
 
 import nbformat
@@ -14,9 +14,9 @@ from playwright.sync_api import expect
 from popkit import Table
 from tests.benchmarks.timing import comparison, faster
 from tests.browser import PATIENCE, jupyter_lab, nudge, run_all
-from tests.lessons import NOTEBOOKS, cells
+from tests.lessons import NOTEBOOKS, stored_explorers
 
-MONTE_CARLO = {"explore_chance", "explore_years", "explore_soil", "explore_risk"}
+MONTE_CARLO = {"explore_chance", "explore_years", "explore_soil", "explore_risk", "explore_effort"}
 _PEAK_MEMORY = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 #: The whale's first explorer, as it would be written with `interact` and pyplot.
 _WITH_INTERACT = """
@@ -41,6 +41,24 @@ def draw(severity=0.05):
     right.barh(WHALE.stages, counts[10])
     right.set(xlabel="Female whales", title="When the spill ends", xlim=(0, 400))
     figure.legend(loc="outside lower center", ncols=3)
+    plt.show()
+"""
+_SIMPLE = """
+import numpy as np
+from popkit.views import explore
+
+def growth(rate=0.2):
+    return 100 / (1 + 99 * np.exp(-rate * np.arange(60)))
+
+explore(growth, rate=(0, 1, 0.01))
+"""
+_SIMPLE_WITH_INTERACT = """
+@interact(rate=(0, 1, 0.01))
+def draw_growth(rate=0.2):
+    plt.figure(figsize=(8.4, 3.2))
+    plt.plot(growth(rate), label="growth")
+    plt.gca().set(xlabel="Step", ylabel="Value")
+    plt.legend()
     plt.show()
 """
 
@@ -88,34 +106,37 @@ def explorers():
     rows = []
     with tempfile.TemporaryDirectory() as home, jupyter_lab(Path(home)) as notebook:
         for path in NOTEBOOKS:
-            names = re.findall(r"show\.(explore_\w+)", "\n".join(c.source for c in cells(path)))
+            names = stored_explorers(path)
             with notebook(path.name) as page:
                 run_all(page)
                 boxes = page.locator(".popkit-explorer")
                 expect(boxes).to_have_count(len(names), timeout=PATIENCE)
-                for name, wait in zip(names, _median_waits(page, boxes.all()), strict=True):
-                    target = 400 if name in MONTE_CARLO else 120
+                waits = _median_waits(page, list(compress(boxes.all(), names)))
+                for name, wait in zip(filter(None, names), waits, strict=True):
+                    target = 200 if name in MONTE_CARLO else 120
                     rows.append((path.stem, name, round(wait), target, wait < target))
     header = ["notebook", "explorer", "median ms", "target ms", "met"]
     return Table("From key press to painted picture", header, rows)
 
 
 def interact():
-    """One figure in one JupyterLab page, as an explorer and with plain `interact`."""
-    sources = [
-        "from popkit.views.lessons import recovery\nrecovery.explore_spill()",
-        _WITH_INTERACT,
-    ]
+    """Two figures in one JupyterLab page, each as an explorer and with plain `interact`."""
+    whale = "from popkit.views.lessons import recovery\nrecovery.explore_spill()"
+    sources = [whale, _WITH_INTERACT, _SIMPLE, _SIMPLE_WITH_INTERACT]
     with tempfile.TemporaryDirectory() as home, jupyter_lab(Path(home)) as notebook:
         both = nbformat.read(NOTEBOOKS[0], as_version=4)
         both.cells = [nbformat.v4.new_code_cell(source) for source in sources]
         nbformat.write(both, Path(home) / "my workbook" / "both.ipynb")
         with notebook("both.ipynb") as page:
             run_all(page)
-            boxes = [page.locator(".popkit-explorer"), page.locator(".widget-interact")]
-            ours, theirs = _median_waits(page, boxes)
-    row = faster("key press to painted picture", ours / 1000, theirs / 1000, 3)
-    return comparison("A slider update, against plain interact", [row])
+            boxes = page.locator(".popkit-explorer, .widget-interact")
+            expect(boxes).to_have_count(4, timeout=PATIENCE)
+            seconds = [wait / 1000 for wait in _median_waits(page, boxes.all())]
+    rows = [
+        faster("the whale's first explorer", *seconds[:2], 3),
+        faster("explore on a simple function", *seconds[2:], 3),
+    ]
+    return comparison("From key press to painted picture, against plain interact", rows)
 
 
 BENCHMARKS = [notebooks, interact, explorers]
