@@ -70,6 +70,34 @@ def presence() -> list[str]:
     return [f"{MADE_UP} an annual plant at one site", "year,present", *rows]
 
 
+def census() -> list[str]:
+    """150 tagged plants and all their seedlings, for five years. One live plant in 12 is missed."""
+    rng, stages = np.random.default_rng(1), ("seedling", "leafy", "flowering")
+    # From each stage: the chance of being a seedling, leafy, flowering or dead a year later.
+    fates = [[0, 0.42, 0, 0.58], [0, 0.52, 0.28, 0.2], [0, 0.25, 0.62, 0.13]]
+    alive = dict(enumerate(np.repeat([0, 1, 2], [50, 60, 40]).tolist(), start=1))
+    rows, newest, died, known = [], len(alive), list[int](), set[int]()
+    for year, weather in zip(range(2019, 2024), [1.2, 0.6, 1.3, 0.9, 1], strict=True):
+        rows += [(tag, year, "dead", "") for tag in died]
+        later, died = {}, []
+        for tag, stage in alive.items():
+            offspring = rng.poisson(1.35 * weather) if stage == 2 else 0
+            if tag in known and rng.random() < 1 / 12:
+                rows.append((tag, year, "missing", ""))
+            else:
+                rows.append((tag, year, stages[stage], str(offspring) if year < 2023 else ""))
+            fate = int(rng.choice(4, p=fates[stage]))
+            if fate == 3:
+                died.append(tag)
+            else:
+                later[tag] = fate
+            later |= dict.fromkeys(range(newest + 1, newest + 1 + offspring), 0)
+            newest += offspring
+        known, alive = known | set(alive), later
+    lines = [",".join(map(str, row)) for row in sorted(rows)]
+    return [f"{MADE_UP} a meadow herb, plant by plant", "individual,year,stage,offspring", *lines]
+
+
 def main() -> None:
     turtle = pk.MatrixModel.from_rates(
         [0.3, 0.78, 0.88, 0.95],
@@ -86,6 +114,7 @@ def main() -> None:
         "synthetic_river.csv": river(),
         "synthetic_counts.csv": counts(),
         "synthetic_presence.csv": presence(),
+        "synthetic_census.csv": census(),
         "synthetic_turtle.csv": [f"{MADE_UP} a pond turtle, by the year", *parts(turtle)],
     }
     for name, lines in files.items():

@@ -1,11 +1,14 @@
 """Figures and explorers for 06_your_own_population: the same questions, for any data."""
 
+import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from popkit.models.charts import Grid
 from popkit.models.checks import Array, UndefinedError
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.recovery import recovery_time
@@ -15,8 +18,10 @@ from popkit.models.logistic.model import DisturbedLogistic
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
 from popkit.papers.floods import SPECIES
 from popkit.readers.disturbances import DisturbanceRecord
+from popkit.views.drawings.own import workbench
 from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.picture import Picture
+from popkit.views.plotting import draw
 from popkit.views.style import (
     BLACK,
     BLUE,
@@ -29,10 +34,11 @@ from popkit.views.style import (
     legend,
     live_line,
     log_scale,
-    matrix_map,
     panels,
     plain,
 )
+
+__all__ = ["elasticity_map", "explore_recovery", "explore_river", "explore_threshold", "workbench"]
 
 _EVERY_STAGE = "(every stage)"
 _MOST_STEPS_DRAWN = 1600
@@ -43,6 +49,8 @@ class _CrossingView:
 
     def __init__(self, model: MatrixModel, initial: ArrayLike | None) -> None:
         self.model = as_model("model", model)
+        if initial is None and not self.model.growth_rate:  # it dies out, so has no stable mix
+            initial = np.ones(len(self.model.stages))
         try:
             start = starting_population(self.model, initial)
         except UndefinedError as error:
@@ -67,7 +75,7 @@ class _CrossingView:
         self.stage = Choice("stage", "Stage that is hit", [_EVERY_STAGE, *self.model.stages])
 
     def mortality(self, stage: str, share: float) -> Array:
-        return share * np.array([stage in (name, _EVERY_STAGE) for name in self.model.stages])
+        return np.where([stage in (name, _EVERY_STAGE) for name in self.model.stages], share, 0.0)
 
     def steps(self, crossing: Crossing) -> int:
         wanted = 100 if crossing.reason else min(1.1 * crossing.step, _MOST_STEPS_DRAWN)
@@ -79,28 +87,42 @@ class _CrossingView:
     def show(self, crossing: Any, totals: Array, target: float, verb: str) -> str:
         self._total.set_data(range(len(totals)), np.clip(totals, 1e-3, 1e9))
         self._target.set_data(self._left.get_xlim(), [target] * 2)
-        self._star.set_data(*(([], []) if crossing.reason else ([crossing.time], [target])))
+        self._star.set_data([math.nan if crossing.reason else crossing.time], [target])
         self._bars.set(0)
         if crossing.reason:
             return f"{crossing.reason[0].upper()}{crossing.reason[1:]}."
         answer = f"{verb} at step {crossing.step:,}."
         try:
-            if self.model.has_parts:
-                elasticity = crossing.sensitivity_to_rates("survival").elasticity
-            else:
-                elasticity = crossing.sensitivity_to_entries().elasticity.sum(axis=0)
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                if self.model.has_parts:
+                    elasticity = crossing.sensitivity_to_rates("survival").elasticity
+                else:
+                    elasticity = crossing.sensitivity_to_entries().elasticity.sum(axis=0)
         except UndefinedError as error:
             return f"{answer} No bars, because {error}."
+        doubts = " The bars are rough: a tiny change can make this time jump." if caught else ""
         top = int(np.abs(elasticity).argmax())
         self._bars.set(100 * np.abs(elasticity) / (abs(elasticity[top]) or 1))
         return (
-            f"{answer} Largest elasticity: {elasticity[top]:.3g}, to {self.rate} of "
-            f"{self.model.stages[top]}."
+            f"{answer} Largest elasticity: {elasticity[top]:,.2f}, to {self.rate} of "
+            f"{self.model.stages[top]}.{doubts}"
         )
 
 
 def explore_recovery(model: MatrixModel, initial: ArrayLike | None = None) -> Explorer:
-    """Recovery time for any matrix. If its births are not known apart, they are cut too."""
+    """Recovery time for any matrix. If its births are not known apart, they are cut too.
+
+    Parameters
+    ----------
+    model : MatrixModel
+        Any population.
+    initial : one number for each stage, optional
+        The starting mix. The default is the stable one.
+
+    Returns
+    -------
+    Explorer
+    """
     view = _CrossingView(model, initial)
 
     def update(mortality: float, duration: int, stage: str) -> str:
@@ -128,7 +150,19 @@ def explore_recovery(model: MatrixModel, initial: ArrayLike | None = None) -> Ex
 
 
 def explore_threshold(model: MatrixModel, initial: ArrayLike | None = None) -> Explorer:
-    """Threshold time for any matrix: above a target over 100%, or below one under it."""
+    """Threshold time for any matrix: above a target over 100%, or below one under it.
+
+    Parameters
+    ----------
+    model : MatrixModel
+        Any population.
+    initial : one number for each stage, optional
+        The starting mix. The default is the stable one.
+
+    Returns
+    -------
+    Explorer
+    """
     view = _CrossingView(model, initial)
 
     def update(mortality: float, period: int, target: int, stage: str) -> str:
@@ -164,22 +198,47 @@ def explore_threshold(model: MatrixModel, initial: ArrayLike | None = None) -> E
 
 
 def elasticity_map(model: MatrixModel) -> Picture:
-    """The elasticity of λ to each matrix entry."""
+    """The elasticity of λ to each matrix entry.
+
+    Parameters
+    ----------
+    model : MatrixModel
+        Any population.
+
+    Returns
+    -------
+    Picture
+    """
     model = as_model("model", model)
-    figure, (ax,) = panels(height=3.6)
-    figure.colorbar(matrix_map(ax, model.stages, model.elasticity), label="Elasticity of λ")
-    label(ax, "From", "To")
-    to, source = divmod(int(model.elasticity.argmax()), len(model.stages))
-    return Picture(
-        figure,
-        f"Elasticities of λ. The largest is from {model.stages[source]} to {model.stages[to]}.",
-    )
+    return draw(Grid(model.stages, model.elasticity, "Elasticity of λ"))
+
+
+def _threshold_slider(record: DisturbanceRecord) -> Slider:
+    """It starts at the flow that this river passes on one day in 20, whatever the river's size."""
+    largest = float(record.magnitudes.max()) or 1
+    high_flow = float(np.quantile(record.magnitudes, 0.95)) or largest
+    step = 10 ** math.floor(math.log10(high_flow / 3))
+    start = math.ceil(high_flow / step) if record.is_series else 0
+    top, value = round(step * (math.floor(largest / step) + 1), 12), round(step * start, 12)
+    return Slider("threshold", "A flood is at least (m³/s)", 0, top, value, step)
 
 
 def explore_river(
     record: DisturbanceRecord, species: Mapping[str, DisturbedLogistic] = SPECIES
 ) -> Explorer:
-    """The paper's three species, or your own, through a flow record."""
+    """The paper's three species, or your own, through a flow record.
+
+    Parameters
+    ----------
+    record : DisturbanceRecord
+        From `read_disturbances`.
+    species : dict of DisturbedLogistic, optional
+        Each by its name, with rates per day.
+
+    Returns
+    -------
+    Explorer
+    """
     figure, (top, bottom) = panels(1, 2, height=4.2, sharex=True, height_ratios=[1, 2])
     # One value a day is more than a screen can show of a long record.
     days = np.linspace(0, record.days[-1] + 100, 1500)
@@ -206,7 +265,7 @@ def explore_river(
     )
     legend(figure)
 
-    def update(threshold: int, scale: int) -> str:
+    def update(threshold: float, scale: int) -> str:
         events = record.events(threshold)
         floods.set_data(events[:, 0] / 365.25, events[:, 1])
         runs = [
@@ -217,16 +276,14 @@ def explore_river(
         means = ", ".join(
             f"{name} {run.mean():.0f}" for name, run in zip(species, runs, strict=True)
         )
-        return f"{len(events) if scale else 0} floods. Mean populations: {means}."
+        count = len(events) if scale else 0
+        found = "1 flood" if count == 1 else f"{count:,} floods"
+        if record.is_series and threshold <= record.magnitudes.min():
+            found = "The flow is never below this threshold, so raise it to tell floods apart"
+        return f"{found}. Mean populations: {means}."
 
     controls: Controls = [
-        Slider(
-            "threshold",
-            "A flood is at least (m³/s)",
-            0,
-            max(10, int(record.magnitudes.max()) + 1),
-            5,
-        ),
+        _threshold_slider(record),
         Slider("scale", "Flood sizes (% of recorded)", 0, 200, 100, 5),
     ]
     presets: Presets = {"a dam halves each flood": {"scale": 50}, "no floods": {"scale": 0}}
