@@ -193,7 +193,7 @@ _USE_THE_MODEL = {
     "three declines": Exercise(
         lambda: ("nonbreeding", "both", "breeding"),
         'Give three of the words "breeding", "nonbreeding" and "both", each in quotes. In each '
-        "column, which rate ends below its dotted line?",
+        "column, which rates sink below their dotted line?",
         {
             "A and C are the wrong way round. The rate that falls marks the season.": lambda: (
                 "breeding",

@@ -160,7 +160,7 @@ def _controls() -> list[Claim]:
 
 def _both_counts_fall(compounding: bool) -> Claim:
     first = _each("breeding", compounding, lambda c: [c.relative(s)[0] for s in SEASONS])
-    falls = (first < 1).all(axis=2)
+    falls = first.max(axis=2) < 1
     return Claim.finding(
         "The two counts under breeding loss",
         "Figure 1",

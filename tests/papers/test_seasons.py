@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,6 +13,14 @@ def test_typical_rates_multiply_to_the_growth_from_breeders_to_breeders():
     reproduction, survival = paper.typical_rates(run, 21, 30)
     assert (reproduction * survival) ** 10 == pytest.approx(run.breeding[29] / run.breeding[19])
     assert survival == pytest.approx(np.prod(run.breeding[20:30] / run.nonbreeding[20:30]) ** 0.1)
+
+
+@pytest.mark.parametrize(("season", "signs"), [("breeding", [-1, 1]), ("nonbreeding", [1, -1])])
+def test_the_signature_stands_under_the_compounding_reading_too(season, signs):
+    for model, rate in product(paper.STRENGTHS.values(), paper.LOSS_RATES):
+        run = model.simulate(pk.HabitatLoss(season, rate, compounding=True))
+        during = paper.typical_rates(run, 21, 20 + run.extinction_time)
+        assert np.sign(np.subtract(during, paper.typical_rates(run, 11, 20))).tolist() == signs
 
 
 def test_crowding_changes_the_extinction_time_under_breeding_loss():

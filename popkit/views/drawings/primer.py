@@ -80,7 +80,7 @@ def _sunflower(ax: Axes) -> None:
     for side, up in (-1, -0.36), (1, -0.28):
         tip = (0.55 * side, up + 0.14)
         _shape(ax, [(0, up), (0.2 * side, up + 0.24), tip, tip, (0.25 * side, up - 0.1)], "#6BA04E")
-    for turn in np.arange(0, 360, 24):
+    for turn in range(0, 360, 24):
         centre = 0.3 * np.cos(np.radians(turn)), 0.4 + 0.3 * np.sin(np.radians(turn))
         ax.add_patch(Ellipse(centre, 0.32, 0.12, angle=turn, fc="#F4C430", ec=INK, lw=0.4))
     ax.add_patch(Circle((0, 0.4), 0.18, color="#5A3A1A"))

@@ -330,7 +330,7 @@ def explore_matrix(
     figure, (left, right) = panels(2)
     lines = [live_line(left, COLOURS[i], "-", plain(name)) for i, name in enumerate(model.stages)]
     for line, dashes in zip(lines, DASHES, strict=False):
-        line.set_linestyle(dashes)
+        line.set(linestyle=dashes)
     title = plain(f"From 100 {model.stages[0]}", 40)
     label(left, plain(f"Time ({unit}s)"), plain(animals.capitalize()), title, xlim=(0, 20))
     left.set_xticks(range(0, 21, 5))

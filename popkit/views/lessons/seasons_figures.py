@@ -123,7 +123,8 @@ def _spread(ax: Axes, replicates: Array, index: int, name: str) -> None:
     steps, colour = _STEPS[: len(middle)], (BLACK, *SEQUENCE)[index]
     if index:  # until the loss begins, every treatment is the control
         steps, low, middle, high = (each[QUIET - 2 :] for each in (steps, low, middle, high))
-    ax.fill_between(steps, low, high, color=colour, alpha=0.13, linewidth=0)
+    banded = steps >= (QUIET if index else 0)
+    ax.fill_between(steps, low, high, banded, color=colour, alpha=0.13, linewidth=0)
     ax.plot(steps, middle, color=colour, linestyle=DASHES[index], linewidth=1.6, label=name)
 
 
@@ -303,5 +304,5 @@ def three_declines() -> Picture:
     return Picture(
         figure,
         "Three synthetic populations whose spring counts all fall. In A, reproduction rises and "
-        "survival falls. In B, both fall. In C, reproduction falls and survival rises.",
+        "survival falls. In B, both dip. In C, reproduction falls and survival rises.",
     )
