@@ -137,8 +137,7 @@ class Recovery(Crossing, Plottable):
         """
         model, slopes = self._to_matrix(when)
         rates = to_vital_rates(rate, slopes, model, self._model)
-        result = self._sensitivity(f"{rate} {when} the impact", *rates)
-        return replace(result, _stages=self._model.stages)
+        return self._sensitivity(f"{rate} {when} the impact", *rates)
 
     def sensitivity_to_severity(self, severity: float = 1.0) -> Slope:
         """How the time responds to the size of the harm: Proposition 3.4, equation 17.
