@@ -232,6 +232,54 @@ def test_crossing_times_always_answer_and_equal_a_loop(complete):
                 assert min(recovery.step, 61) == min([*back, 61]), record["id"]
 
 
+@pytest.fixture(scope="module")
+def with_parts(complete):
+    records = [each for each in complete if each["U"] and len(each["A"]) <= 12]
+    parts = ((each["id"], np.array([each["U"], each["F"]], dtype=float)) for each in records)
+    return {
+        name: pk.MatrixModel.from_parts(*both) for name, both in parts if np.isfinite(both).all()
+    }
+
+
+def test_the_spread_of_growth_equals_that_of_repeated_studies(with_parts):
+    rng, size, checked = np.random.default_rng(1), 10**6, 0
+    for name, model in with_parts.items():
+        deaths = 1 - model.survival.sum(axis=0)
+        if deaths.min() < 0.001 or not pk.health_report(model).irreducible:
+            continue
+        fates = np.vstack([model.survival, deaths]).T
+        survivors = rng.multinomial(size, fates, (600, len(fates))).mT[:, :-1]
+        studies = (survivors + rng.poisson(size * model.fertility, survivors.shape)) / size
+        spread = np.linalg.eigvals(studies).real.max(axis=1).std()
+        interval = pk.UncertainRates.from_sample_size(model, size).growth_rate(seed=1)
+        assert interval.high - interval.low == pytest.approx(2 * 1.96 * spread, rel=0.2), name
+        checked += 1
+    assert checked > 80
+
+
+def test_all_draws_at_once_equal_the_loop(with_parts):
+    for name, model in list(with_parts.items())[::3]:
+        uncertain, start = (
+            pk.UncertainRates.from_sample_size(model, 200),
+            np.ones(len(model.stages)),
+        )
+        regime = pk.PeriodicDisturbance(3, 0.2 * start)
+        for fast, slow in [
+            (
+                uncertain.recovery_time(0.1, 5, start, draws=3, seed=1),
+                lambda m, n=start: pk.recovery_time(m, m.with_mortality(0.1), 5, n).time,
+            ),
+            (
+                uncertain.threshold_time(regime, start, 0.5, "below", draws=3, seed=1),
+                lambda m, r=regime, n=start: (
+                    pk.threshold_time(m, r, n, 0.5, "below", warn=False).time
+                ),
+            ),
+        ]:
+            loop = uncertain.interval(slow, draws=3, seed=1)
+            assert_allclose([fast.low, fast.high], [loop.low, loop.high], rtol=1e-7, err_msg=name)
+
+
 def test_hudsonia(reference):
     data = json.loads((reference / "stochastic.json").read_text(encoding="utf-8"))
     weather, expected = pk.RandomEnvironment(data["matrices"]), data["log_lambda_s"]

@@ -56,7 +56,7 @@ def intervals():
 
 
 def _field_records():
-    """The Heliconia census and its plots' habitats; without them, a synthetic one of that size."""
+    """The Heliconia census and its plots' habitats; without them, a synthetic one of that shape."""
     if folder := os.environ.get("POPKIT_REFERENCE_DATA"):
         field = Path(folder) / "field"
         habitats = pd.read_csv(field / "heliconia-plots.csv", index_col="plot_id")["habitat"]
@@ -70,6 +70,12 @@ def _field_records():
         "year": rows["year"],
         "shts": sizes,
         "infl": rows["fruits"],
+        "subplot": "A" + (rows["individual"] % 75).astype(str),
+        "tag_number": rows["individual"] % 2000,
+        "ht": 15 * sizes + rows["individual"] % 30,
+        "recorded_sdlg": sizes == 1,
+        "adult_no_tag": False,
+        "treefall_status": np.where(rows.index % 80, None, "branch"),
         "census_status": rows["stage"].where(sizes.isna(), "measured"),
     }
     return "synthetic", pd.DataFrame(columns), {f"plot {i}": i % 3 for i in range(13)}
@@ -111,7 +117,7 @@ def census():
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", pk.DataWarning)
-        whole, tenth = Path(folder) / "whole.csv", Path(folder) / "tenth.csv"
+        whole, tenth = Path(folder) / "whole.csv.gz", Path(folder) / "tenth.csv.gz"
         frame.to_csv(whole, index=False, na_rep="NA")
         frame[frame["plant_id"] % 10 == 0].to_csv(tenth, index=False, na_rep="NA")
         ours, pandas, smaller = side_by_side(

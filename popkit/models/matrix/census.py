@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from popkit.models.checks import (
     InputError,
     Mask,
+    frozen,
     quote,
     require_choice,
     require_vector,
@@ -141,7 +142,7 @@ class Census(Result):
                 f"{last_seen[one]:.0f}; if it was only overlooked, write 'missing' for 'dead'"
             )
 
-        as_given, seen_later = np.argsort(order), last_seen[who] > year
+        as_given, seen_later = np.argsort(order, kind="stable"), last_seen[who] > year
         set_fields(self, _is_first=(year == first_seen[who])[as_given])
         if self._fates_given:
             missed = (self._fate == LOST) & seen_later[as_given]
@@ -187,14 +188,14 @@ class Census(Result):
         Census
             With the same stages.
         """
-        keep = self._chosen("rows", rows)
-        if not keep.any():
+        keep = np.flatnonzero(self._chosen("rows", rows))
+        if not len(keep):
             raise InputError("rows is False for every row, which leaves no census")
         return self._changed(
             _stage=self._stage[keep],
             _fate=self._fate[keep],
             _is_first=None if self._is_first is None else self._is_first[keep],
-            _columns={name: _column(name, each[keep]) for name, each in self._columns.items()},
+            _columns={name: frozen(each[keep]) for name, each in self._columns.items()},
         )
 
     def split(self, column: str, groups: Mapping[Any, Any] | None = None) -> dict[Any, "Census"]:
@@ -316,8 +317,7 @@ def _column(name: str, values: Any, rows: int | None = None) -> NDArray[Any]:
             raise InputError(f"{name} must have one number or word for each row, not lists")
         if all(issubclass(kind, int | float | np.number | np.bool_) for kind in kinds):
             column = np.array(column.tolist())
-    column.flags.writeable = False
-    return column
+    return frozen(column)
 
 
 def _other_columns(columns: Mapping[str, ArrayLike] | None, rows: int) -> dict[str, NDArray[Any]]:
@@ -350,10 +350,10 @@ def _distinct(column: NDArray[Any]) -> tuple[list[Any], Codes]:
 
 def _text(value: object) -> str:
     """A cell as a label: 2.0 is "2", and whatever pandas or NumPy use for a blank is ""."""
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
     return "" if str(value) in ("None", "nan", "<NA>") else str(value)
 
 
@@ -361,7 +361,7 @@ def _stage_codes(
     recorded: list[NDArray[Any]], stages: Sequence[str] | None
 ) -> tuple[tuple[str, ...], Codes]:
     """The stages, and the codes of the stage column and of the fate column if there is one."""
-    values, places = _distinct(np.concatenate([each.astype(object) for each in recorded]))
+    values, places = _distinct(np.concatenate(recorded, dtype=object))
     words = [_text(value) for value in values]
     seen = list(dict.fromkeys(word for word in words if word.lower() not in _CODE_OF))
     if not seen:

@@ -87,7 +87,7 @@ def _shared(
         for stage in breeders:
             columns = list(census.columns) if isinstance(share_by, str) else []
             require_choice("share_by", stage, [*columns, *census.stages])
-        claims = np.isin(census["stage"][rows], breeders).astype(float)
+        claims = np.isin(census._stage[rows], _places(census, breeders)).astype(float)
     if not claims.any():
         raise InputError(f"share_by is {quote(share_by)}, which gives nobody a share of recruits")
 
@@ -113,6 +113,10 @@ def _shared(
             "there is no count for any such year; give it with recruits="
         )
     return _share(found, next_year, census._stage[rows], claims)
+
+
+def _places(census: Census, stages: Sequence[object]) -> list[int]:
+    return [place for place, stage in enumerate(census.stages) if stage in stages]
 
 
 def _amounts(census: Census, column: str) -> Array:
@@ -144,7 +148,7 @@ def _new_recruits(census: Census, newborn: str) -> dict[int, float]:
             "without individual and year, the census cannot tell who is new: say how many "
             "recruits there were with recruits="
         )
-    is_new = census._is_first & (census["stage"] == newborn)
+    is_new = census._is_first & np.isin(census._stage, _places(census, [newborn]))
     years, places = np.unique(census["year"], return_inverse=True)
     counts = np.bincount(places, is_new)
     return dict(zip(years[1:].tolist(), counts[1:].tolist(), strict=True))

@@ -14,8 +14,8 @@ from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Plottable, Table
 
 _MAX_STEPS = 100_000
-_MOST_STEPS_DRAWN = 300
-_MOST_LINES = 6
+_MOST_STEPS_DRAWN = 40
+_MOST_LINES = 5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -140,14 +140,14 @@ class Transients(Plottable):
             lines = {"this population": totals[:, 0]}
         elif len(scaled) <= _MOST_LINES:
             pairs = zip(self.model.stages, totals.T, strict=True)
-            lines = {f"starting as {stage}": line for stage, line in pairs}
+            lines = {f"from {stage}": line for stage, line in pairs}
         else:
             lines = {"highest start": totals.max(axis=1), "lowest start": totals.min(axis=1)}
         return Lines(
             np.arange(steps + 1),
             lines,
             "Step",
-            "Total, relative to stable growth",
+            "Total ÷ stable total",
             levels={"stable mix": 1},
             log=bool(totals.min() > 0 and totals.max() > 20 * totals.min()),
         )
