@@ -121,7 +121,9 @@ def test_an_interval_says_when_it_is_rough():
 
 def test_without_errors_every_draw_is_the_model():
     for model in WHALE, TWO_FATES, NO_DEATHS:
-        assert_allclose(pk.UncertainRates(model).sample(2)[1].matrix, model.matrix, rtol=1e-12)
+        for error in 0, 1e-200:
+            drawn = pk.UncertainRates(model, error, error, error).sample(2)[1]
+            assert_allclose(drawn.matrix, model.matrix, rtol=1e-12)
 
 
 def test_extreme_errors_still_give_chances():

@@ -117,9 +117,7 @@ def from_errors(
     followed[perfect], deaths[perfect] = np.sqrt(UNSEEN) / survival[perfect], UNSEEN
     # Where the movers go was seen in the same individuals that gave the other errors.
     movers = moving * np.where(survivors < CERTAIN, survivors, followed * alive)
-    varies = (fertility > 0) & (rates["fertility"] > 0)
-    parents = np.full(len(alive), CERTAIN)
-    parents[varies] = np.minimum(rates["fertility"][varies] / fertility[varies] ** 2, CERTAIN)
+    parents = _over_variance(rates["fertility"], fertility)
     return Evidence(
         survival=np.array([followed * alive, deaths]),
         moves=survivors * np.array([shares(model.survival).diagonal(), moving]),
@@ -132,9 +130,13 @@ def from_errors(
 
 def _sample_size(chances: Array, errors: Array) -> Array:
     """The n for which a beta distribution's variance, p(1 - p) / (n + 1), is the error squared."""
-    room = room_to_vary(chances)
-    ratio = np.divide(room, errors**2, out=np.full(len(room), CERTAIN), where=room * errors**2 > 0)
-    return np.minimum(ratio - 1, CERTAIN)
+    return _over_variance(room_to_vary(chances), errors) - 1
+
+
+def _over_variance(values: Array, errors: Array) -> Array:
+    """values / errors²; CERTAIN where there is no error, or nothing that could vary."""
+    varies = (values > 0) & (errors**2 > values / CERTAIN)
+    return np.divide(values, errors**2, out=np.full(len(values), CERTAIN), where=varies)
 
 
 def _moves_of(survival: Array) -> Array:
