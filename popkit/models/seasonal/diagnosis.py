@@ -159,8 +159,8 @@ def _fit_each_account(logs: Array) -> dict[str, Fit]:
 def diagnose_season(nonbreeding: ArrayLike, breeding: ArrayLike) -> Diagnosis:
     """Compare no habitat loss, a run of bad years, loss in either season, and loss in both.
 
-    A long run of bad years can still pass for a loss: on synthetic counts that drift with no
-    trend, a season is named about 2 times in 100.
+    A long run of bad years can still pass for a loss: on 30 years of synthetic counts with runs of
+    good and bad weather but no trend, a season is named about 3 times in 100.
 
     Parameters
     ----------
