@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from popkit import InputError, __version__
+from popkit.course.editions.files import workbook_files, workbook_folder
+from popkit.course.editions.grading import course_files
 from popkit.course.editions.record import read_record
-from popkit.course.workbook import copy_workbook, open_lab, prepare_working_copy
+from popkit.course.workbook import copy_files, copy_workbook, open_lab, prepare_working_copy
 
 _DEFAULT_FOLDER = "popkit-workbook"
 
@@ -28,17 +30,30 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument("folder", metavar="DIR", nargs="?", default=_DEFAULT_FOLDER)
     copy = commands.add_parser("copy", help="copy the workbook; existing files are never changed")
     copy.add_argument("folder", metavar="DIR")
-    copy.add_argument("--no-solutions", action="store_true", help="write the student edition")
+    edition = copy.add_mutually_exclusive_group()
+    edition.add_argument("--no-solutions", action="store_true", help="write the student edition")
+    edition.add_argument("--nbgrader", action="store_true", help="write a course for nbgrader")
     replicate = commands.add_parser("replicate", help="compute every claim of the five papers")
     replicate.add_argument("--json", action="store_true", help="print a JSON list")
     return parser
 
 
-def _copy(folder: Path, solutions: bool) -> int:
-    written, kept = copy_workbook(folder, solutions)
+def _report(folder: Path, written: list[Path], kept: list[Path]) -> None:
     print(f"Copied {len(written)} files to {folder.resolve()}")
     for path in kept:
         print(f"Kept your {path.name}, which differs from this edition")
+
+
+def _copy_course(folder: Path) -> int:
+    if not read_record(folder).solutions:
+        raise InputError(f"{folder} holds the student edition; copy the course to another folder")
+    _report(folder, *copy_files(folder, course_files(workbook_files(workbook_folder()))))
+    return 0
+
+
+def _copy(folder: Path, solutions: bool) -> int:
+    written, kept = copy_workbook(folder, solutions)
+    _report(folder, written, kept)
     if solutions and not read_record(folder).solutions:
         print("This folder holds the student edition, so no solutions were added")
     if not solutions and any(path.suffix == ".ipynb" for path in kept):
@@ -66,6 +81,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             )
             return 0
         folder = Path(options.folder).expanduser()
+        if options.command == "copy" and options.nbgrader:
+            return _copy_course(folder)
         if options.command == "copy":
             return _copy(folder, not options.no_solutions)
         print(*prepare_working_copy(folder), sep="\n")
