@@ -10,6 +10,7 @@ python run.py lint                          run ruff and mypy
 python run.py bench [names]                 run the benchmarks beside their baselines
 python run.py site DIR                      build the website in DIR
 python run.py test-extras [pytest options]  test the website and the nbgrader edition
+python run.py bench-site                    measure the website's size, and its speed in a browser
 """
 
 from __future__ import annotations
@@ -28,12 +29,13 @@ ROOT = Path(__file__).resolve().parent
 
 WORKBOOK, TESTS = "requirements.txt", "requirements-test.txt"
 SITE, GRADING = "requirements-site.txt", "requirements-grading.txt"
-BENCHMARKS = "tests/benchmarks/requirements.txt"
+BENCHMARKS, AXE = "tests/benchmarks/requirements.txt", "tests/extras/requirements.txt"
 #: For each file of pins, what to ask pip for where those pins do not install.
 RANGES = {
     WORKBOOK: [],
     TESTS: ["-e", ".[test,cluster]"],
     SITE: ["-e", ".[site]"],
+    AXE: ["-r", AXE],
     GRADING: ["-e", ".[grading]"],
     BENCHMARKS: ["-r", BENCHMARKS],
 }
@@ -45,7 +47,8 @@ NEEDS = {
     "lint": [WORKBOOK, TESTS],
     "bench": [WORKBOOK, TESTS, BENCHMARKS],
     "site": [WORKBOOK, SITE],
-    "test-extras": [WORKBOOK, TESTS, SITE, GRADING],
+    "bench-site": [WORKBOOK, TESTS, SITE],
+    "test-extras": [WORKBOOK, TESTS, SITE, GRADING, AXE],
 }
 
 
@@ -205,15 +208,16 @@ class Environment:
 
 def commands(task: str, extra: list[str]) -> list[list[str]]:
     """The arguments to give Python for a task."""
-    pytest = ["-m", "pytest", "-n", "2", "--dist", "loadfile"]
+    pytest = ["-m", "pytest", "-n", "2", "--dist"]
     return {
         "lab": [["-m", "popkit", "lab", "my-work", *extra]],
         "edit": [["-m", "popkit", "lab", "notebooks", *extra]],
-        "test": [[*pytest, "-m", "not slow", *extra]],
-        "test-extras": [[*pytest, "-o", "testpaths=tests/extras", *extra]],
+        "test": [[*pytest, "loadfile", "-m", "not slow", *extra]],
+        "test-extras": [[*pytest, "worksteal", "-o", "testpaths=tests/extras", *extra]],
         "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
         "store": [["tools/store_notebooks.py", *extra]],
         "bench": [["-m", "tests.benchmarks", *extra]],
+        "bench-site": [["-m", "tests.extras.benchmark"]],
         "site": [["-m", "tools.website", *(os.path.abspath(folder) for folder in extra)]],
     }[task]
 

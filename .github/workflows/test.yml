@@ -31,3 +31,20 @@ jobs:
       - run: python run.py lint
         if: matrix.python == '3.11'
       - run: python run.py test
+
+  extras:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    env:
+      POPKIT_REQUIRE_BROWSER: "1"
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - name: Fetch Pyodide
+        run: |
+          release=https://github.com/pyodide/pyodide/releases/download/0.27.7
+          curl -fsSL "$release/pyodide-0.27.7.tar.bz2" | tar -xj -C "$RUNNER_TEMP"
+          echo "POPKIT_PYODIDE=$RUNNER_TEMP/pyodide" >> "$GITHUB_ENV"
+      - run: python run.py test-extras

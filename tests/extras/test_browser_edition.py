@@ -1,0 +1,142 @@
+"""Every notebook in JupyterLite, on Pyodide's 32-bit NumPy, with no threads and no network."""
+
+import io
+
+import nbformat
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import PATIENCE, nudge
+from tests.extras.website import (
+    evaluate,
+    run_every_cell,
+    serving,
+    visitor,
+    wait_for_python,
+    wait_until_saved,
+)
+from tests.lessons import NOTEBOOKS, ROOT, cells, python_blocks, tags
+from tools.website import browser
+
+
+@pytest.fixture
+def page(pyodide):
+    with visitor() as opened:
+        yield opened
+
+
+def text_shown(cell):
+    """What a cell printed or raised, and its value. Tracebacks differ between IPythons."""
+    parts = [
+        each.get("text") or each.get("ename") or each.get("data", {}).get("text/plain", "")
+        for each in cell.outputs
+    ]
+    return " ".join("".join(parts).split())
+
+
+def differences(ran, stored):
+    return [
+        (
+            then.source,
+            text_shown(then),
+            text_shown(now),
+            [each.get("evalue") for each in now.outputs],
+        )
+        for now, then in zip(ran, stored, strict=False)  # Run All may add an empty cell
+        if then.cell_type == "code" and text_shown(now) != text_shown(then)
+    ]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_lesson_opens_from_its_page_and_gives_the_stored_results(page, address, path):
+    page.goto(f"{address}notebooks/{path.stem}.html")
+    page.get_by_role("link", name="Run this lesson in your browser").click()
+    wait_for_python(page)
+    ran = nbformat.reads(run_every_cell(page), 4).cells
+    assert len(ran) >= len(cells(path)) and differences(ran, cells(path)) == []
+    explorer = page.locator(".popkit-explorer", has=page.locator(".noUi-handle")).first
+    picture = explorer.locator("img")
+    before = picture.screenshot()
+    assert nudge(page, explorer, "ArrowRight") is not None and picture.screenshot() != before
+    for cell in cells(path, "solution"):
+        assert evaluate(page, python_blocks(cell.source)[0]).startswith("✔"), cell.source
+
+
+def run(page, cell):
+    cell.locator(".cm-content").click()
+    page.keyboard.press("Control+Enter")
+
+
+def test_an_answer_and_an_explorer_survive_a_reload(page, address):
+    page.goto(address)
+    page.get_by_role("link", name="Start in your browser").click()
+    wait_for_python(page)
+    code = [cell for cell in cells(NOTEBOOKS[0]) if cell.cell_type == "code"]
+    shown = page.locator(".jp-CodeCell")
+    first = next(i for i, cell in enumerate(code) if "Explorer: " in text_shown(cell))
+    for index in range(first + 1):
+        run(page, shown.nth(index))
+    explorer = page.locator(".popkit-explorer").first
+    expect(explorer).to_be_visible(timeout=PATIENCE)
+    index = next(i for i, c in enumerate(code) if "exercise" in tags(c) and "check(1," in c.source)
+    shown.nth(index).locator(".cm-content").fill("check(1, 200 * 1.03**25)  # my answer")
+    run(page, shown.nth(index))
+    expect(shown.nth(index)).to_contain_text("✔ Right.", timeout=PATIENCE)
+    wait_until_saved(page)  # by itself, so that the slider is the only change after that
+    before = explorer.inner_text()
+    assert nudge(page, explorer, "ArrowRight") is not None
+    expect(explorer).not_to_have_text(before, use_inner_text=True)
+    page.wait_for_function("jupyterapp.shell.currentWidget.model.dirty")
+    wait_until_saved(page)
+    as_left = explorer.inner_text()
+    page.reload()
+    wait_for_python(page)
+    expect(shown.nth(index)).to_contain_text("# my answer")
+    expect(explorer).to_have_text(as_left, use_inner_text=True, timeout=PATIENCE)
+    assert explorer.locator("img").evaluate("image => image.naturalWidth") > 0
+    assert page.get_by_text("Error displaying widget").count() == 0
+
+
+def test_an_uploaded_spreadsheet_is_read_and_is_still_there_after_a_reload(page, address):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["", "tadpole", "frog"], ["tadpole", 0, 40], ["frog", 0.02, 0.5]):
+        book.active.append(row)
+    book.save(file)
+    path = next(each for each in NOTEBOOKS if each.name.startswith("06"))
+    code = [cell for cell in cells(path) if cell.cell_type == "code"]
+    first = next(i for i, cell in enumerate(code) if "Data picker" in text_shown(cell))
+    picker = page.locator(".popkit-picker").first
+
+    def run_down_to_the_picker():
+        wait_for_python(page)
+        page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
+        for index in range(first + 1):
+            run(page, page.locator(".jp-CodeCell").nth(index))
+
+    page.goto(f"{address}live/lab/index.html?path={path.name}")
+    run_down_to_the_picker()
+    with page.expect_file_chooser() as chooser:
+        picker.locator(".widget-upload").click()
+    kind = "application/octet-stream"
+    chooser.value.set_files({"name": "frogs.xlsx", "mimeType": kind, "buffer": file.getvalue()})
+    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx", timeout=PATIENCE)
+    wait_until_saved(page)
+    page.reload()
+    run_down_to_the_picker()
+    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx", timeout=PATIENCE)
+    expect(picker).to_contain_text("tadpole")
+
+
+def test_pyodide_may_come_from_another_host_as_the_official_one_does(
+    pyodide, tmp_path, monkeypatch
+):
+    with serving(pyodide) as elsewhere:
+        monkeypatch.setattr(browser, "OFFICIAL_PYODIDE", f"{elsewhere}pyodide.js")
+        browser.build_browser_edition(ROOT / "notebooks", tmp_path / "live", [])
+        assert not list(tmp_path.rglob("*.wasm"))
+        with serving(tmp_path / "live") as address, visitor() as page:
+            page.goto(f"{address}lab/index.html?path={NOTEBOOKS[0].name}")
+            wait_for_python(page)
+            code = "import popkit; popkit.read_matrix('data/sperm_whale.csv').matrix.shape"
+            assert evaluate(page, code) == "(5, 5)"

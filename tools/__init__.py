@@ -1,0 +1,1 @@
+"""Programs for those who maintain the workbook. `run.py` calls them."""
