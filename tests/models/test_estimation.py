@@ -151,7 +151,9 @@ def test_reordering_and_renaming_stages_changes_nothing():
     assert_allclose([one.low, one.high], [two.low, two.high], atol=0.01)
 
 
-@pytest.mark.parametrize("kind", ["clumped", "regular", "breeders die", "two kinds"])
+@pytest.mark.parametrize(
+    "kind", ["clumped", "regular", "breeders die", "the barren vanish", "two kinds"]
+)
 def test_the_spread_of_growth_equals_that_of_resampled_rows(kind):
     rng = np.random.default_rng(1)
     lives = rng.random(600) < 0.6
@@ -159,13 +161,26 @@ def test_the_spread_of_growth_equals_that_of_resampled_rows(kind):
         "clumped": rng.negative_binomial(0.2, 0.1, 600),
         "regular": rng.integers(3, 5, 600),
         "breeders die": rng.poisson(np.where(lives, 0.05, 1.2)),
+        "the barren vanish": rng.poisson(np.where(lives, 3, 0.05)),
         "two kinds": rng.negative_binomial(0.2, 0.1, 600),
     }[kind]
     buds = young if kind == "two kinds" else 0 * young
-    census = fates(["a"] * 600, np.where(lives, "a", "dead"), offspring=young, buds=buds)
-    interval = pk.estimate_matrix(census, "a", clonal="buds").uncertainty.growth_rate(4000, seed=1)
+    end = "missing" if kind == "the barren vanish" else "dead"
+    census = fates(["a"] * 600, np.where(lives, "a", end), offspring=young, buds=buds)
+    fit = pk.estimate_matrix(census, "a", clonal="buds", lost="dead")
+    interval = fit.uncertainty.growth_rate(4000, seed=1)
     error = (lives + young + buds).std() / np.sqrt(600)  # with one stage, λ is a mean over rows
     assert (interval.high - interval.low) / 2 == pytest.approx(1.96 * error, rel=0.07)
+
+
+@pytest.mark.filterwarnings("ignore:by_year")
+def test_the_missed_say_nothing_about_where_survivors_go():
+    lives = ["a missing a"] * 300 + ["a a dead"] * 25 + ["a b dead"] * 25
+    census = histories(1, **{f"plant {i}": life for i, life in enumerate(lives)})
+    errors = pk.estimate_matrix(census, "a", missed="alive").uncertainty
+    assert [errors.maturation[0], errors.survival[0]] == pytest.approx(
+        [np.sqrt(0.5 * 0.5 / 50), np.sqrt(350 / 375 * 25 / 375 / 375)]
+    )
 
 
 def test_kinds_that_are_clumped_apart_vary_apart():

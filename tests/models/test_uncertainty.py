@@ -207,3 +207,10 @@ def test_draws_that_never_recover_give_an_infinite_end():
 def test_bad_input_is_named(call, words):
     with pytest.raises(pk.InputError, match=words):
         call()
+
+
+def test_an_error_in_maturation_says_how_well_the_destinations_are_known():
+    model = Model([[0.4, 0, 0], [0.2, 0.5, 0], [0.2, 0, 0.5]], np.outer([1, 0, 0], [0, 1, 1]))
+    moves = drawn(pk.UncertainRates(model, maturation=0.05), "U")[:, 1:, 0]
+    # That is the error of 100 survivors, of which 50 moved.
+    assert (moves[:, 0] / moves.sum(axis=1)).std() == pytest.approx(0.5 / math.sqrt(50), rel=0.05)

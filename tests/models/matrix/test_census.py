@@ -122,3 +122,8 @@ def test_a_census_is_immutable_and_can_be_pickled():
 def test_bad_records_are_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def test_having_no_row_for_a_year_is_being_missed():
+    census = pk.Census(**rows({"a": ["small", None, "large"], "b": [None, "small", "dead"]}))
+    assert fates(census) == {("a", 2001): "missed", ("b", 2002): "dead"}

@@ -33,3 +33,8 @@ def test_newborns_are_the_stages_that_births_enter():
     report = pk.health_report(model)
     assert (report.unreachable, report.dead_ends, report.never_die) == ((), ("c",), ())
     assert not pk.health_report([[0.0]]).irreducible
+
+
+def test_even_a_little_survival_above_one_is_reported():
+    (warning,) = pk.health_report([[0, 2], [0.5, 1.004]]).warnings
+    assert "'stage 2' (1.004)" in warning

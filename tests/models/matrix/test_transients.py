@@ -52,7 +52,7 @@ def test_a_slow_rise_reaches_its_limit(leak):
     assert indices.max_amplification == pytest.approx(0.002 / leak, rel=1e-6)
 
 
-@pytest.mark.parametrize("leak", [2.0**-10, 2.0**-20, 2.0**-30])
+@pytest.mark.parametrize("leak", [2.0**-13, 47 * 2.0**-26, 47 * 2.0**-36])
 def test_a_late_peak_is_found_between_the_samples(leak):
     # From the first stage the total is rᵗ + t rᵗ⁻¹, which peaks at t = 1 / leak - 1.
     r, t = 1 - leak, 1 / leak - 1
@@ -103,3 +103,11 @@ def test_the_picture_shows_the_totals_that_the_indices_sum_up():
     assert_allclose(bounds[0], totals)
     many = pk.Transients(pk.MatrixModel.leslie([0.5] * 9, [1] * 10))
     assert many._chart().lines["highest start"].max() == pytest.approx(many.max_amplification)
+
+
+def test_rounding_in_the_growth_rate_does_not_build_up_over_a_trillion_steps():
+    matrix = np.array([[0, 0.8, 0], [0.4, 0.8, 0], [0, 0, 0]])
+    bird = pk.MatrixModel(matrix)
+    matrix[2, 2] = bird.growth_rate * (1 - 1e-11)
+    indices = pk.Transients(matrix, bird.stable_stage)
+    assert_allclose([indices.max_attenuation, indices.max_amplification], 1, rtol=1e-10)

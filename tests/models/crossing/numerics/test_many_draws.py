@@ -62,3 +62,23 @@ def test_slow_growth_is_followed_in_jumps():
     times = crossing_times(timeline(rates[:, None, None], [1], 100))
     assert_allclose(times[:3], math.log(100) / np.log(rates[:3]), rtol=1e-7)
     assert times[3:].tolist() == [math.inf, math.inf]
+
+
+@pytest.mark.parametrize(
+    ("matrix", "start"),
+    [
+        ([[0, 0, 0], [1, 0.5, 0], [0, 1, 1.2]], [1, 0, 0]),  # singular
+        ([[1.1, 0], [1, 1.1]], [1, 0]),  # defective
+        ([[1.1, 1e-26], [1, 1.1]], [1, 0]),  # nearly so
+        ([[1.2, 3], [4e-13, 0]], [0, 0.7]),  # a negative eigenvalue that is barely there
+    ],
+)
+def test_the_edges_between_the_two_methods(matrix, start):
+    many = Timeline(np.array([start], float), 2, True, "first", [], [(np.array([matrix]), 1)])
+    assert_allclose(crossing_times(many), one_at_a_time(many), rtol=1e-9)
+
+
+def test_an_early_visit_to_the_target_is_not_lasting():
+    dip, rise = ([(np.array([[[factor]]]), 1)] for factor in (0.25, 2.0))
+    many = Timeline(np.array([[2.0]]), 1, True, "lasting", [], rise, opening=[dip, dip])
+    assert_allclose(crossing_times(many), [5])  # 2, 1/2, 1/8, 1/4, 1/2, 1
