@@ -24,6 +24,7 @@ from popkit.models.matrix.life_history import (
     summary,
 )
 from popkit.models.matrix.model import MatrixModel
+from popkit.models.matrix.stochastic_growth import StochasticElasticity
 from popkit.models.matrix.transients import Transients
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "HealthReport",
     "MatrixModel",
     "RandomEnvironment",
+    "StochasticElasticity",
     "Transients",
     "age_schedule",
     "generation_time",

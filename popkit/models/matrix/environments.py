@@ -1,8 +1,10 @@
 """A matrix model whose matrix is drawn afresh each step from a set."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,11 +21,13 @@ from popkit.models.checks import (
     require_whole,
     set_fields,
 )
-from popkit.models.matrix.model import MatrixModel, as_model, starting_population
+from popkit.models.matrix import stochastic_growth
+from popkit.models.matrix.model import MatrixModel, as_model, stage_vector, starting_population
 from popkit.models.matrix.spectrum import Spectrum
+from popkit.models.matrix.stochastic_growth import StochasticElasticity, Years, project
 from popkit.models.results import Estimate, Interval, Table
 
-_BURN_IN = 200
+_MAX_RUN_STEPS = 10**10
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -33,7 +37,8 @@ class RandomEnvironment:
     Parameters
     ----------
     models : list or dict of MatrixModel
-        One for each kind of year.
+        One for each kind of year. With a dict, labelled chances (a dict, Series or DataFrame) are
+        read by name.
     probabilities : one for each model, optional
         How often each occurs, independently from step to step. Equal by default.
     transitions : square array, optional
@@ -65,6 +70,9 @@ class RandomEnvironment:
             raise InputError("models must be a list or dict with at least one matrix")
         first, count = as_model("model 1", given[0]), len(given)
         checked = tuple(as_model(f"model {i + 1}", m, like=first) for i, m in enumerate(given))
+        if isinstance(models, Mapping):
+            probabilities = _by_name("probabilities", probabilities, list(models))
+            transitions = _by_name("transitions", transitions, list(models))
         if transitions is None:
             chances = np.full(count, 1 / count) if probabilities is None else probabilities
             name, chain = "probabilities", require_vector("probabilities", chances, high=1)
@@ -101,35 +109,20 @@ class RandomEnvironment:
             np.tensordot(self.probabilities, self._matrices, 1), self.models[0].stages
         )
 
-    def _walk(
-        self, start: Array, steps: int, runs: int, seed: int | None
-    ) -> Iterator[tuple[Array, Array]]:
-        """After each step, each run's stage mix and the log of its total."""
-        require_room("runs × stages", runs * max(len(start), len(self.models)))
-        rng, matrices = generator(seed), self._matrices
-        ladders = self.transitions.cumsum(axis=0)[:-1].T
-        kind = rng.choice(len(matrices), runs, p=self.probabilities)
-        mix, log_total = (
-            np.tile(start / start.sum(), (runs, 1)),
-            np.full(runs, math.log(start.sum())),
-        )
-        for _ in range(steps):
-            kind = (rng.random((runs, 1)) >= ladders[kind]).sum(axis=1)
-            for index in np.unique(kind):
-                chosen = kind == index
-                mix[chosen] = mix[chosen] @ matrices[index].T
-            growth = mix.sum(axis=1)
-            mix /= np.where(growth > 0, growth, 1)[:, None]
-            with np.errstate(divide="ignore"):
-                log_total = log_total + np.log(growth)
-            yield mix, log_total
+    def _years(self, steps: int, runs: int, seed: int | None) -> Years:
+        require_room("runs × stages", runs * max(len(self.models[0].stages), len(self.models)))
+        if runs * steps > _MAX_RUN_STEPS:
+            raise InputError(f"runs × steps is {runs * steps:,}; the limit is {_MAX_RUN_STEPS:,}")
+        seed = int(generator(None).integers(2**62, dtype=np.int64)) if seed is None else seed
+        return Years(self.probabilities, self.transitions, runs, seed)
 
     def log_growth_rate(
         self, steps: int = 2000, runs: int = 200, seed: int | None = None
     ) -> Estimate:
         """log λₛ, the stochastic growth rate, with the standard error between independent runs.
 
-        Each run is timed over `steps`, after 200 more in which it forgets how it started.
+        Each run is timed over `steps`, after a burn-in in which it forgets how it started. Where
+        it cannot forget, or some kind of year is seldom met, the error is widened and says so.
 
         Parameters
         ----------
@@ -144,15 +137,31 @@ class RandomEnvironment:
             log λₛ, per step. Below 0, the population is doomed.
         """
         steps, runs = require_whole("steps", steps, 1, 10**6), require_whole("runs", runs, 2, 10**6)
-        walk = self._walk(np.ones(len(self.models[0].stages)), _BURN_IN + steps, runs, seed)
-        marks = {_BURN_IN, _BURN_IN + steps}
-        first, last = (logs for step, (_, logs) in enumerate(walk, start=1) if step in marks)
-        if np.isinf(last).any():
-            raise UndefinedError(
-                "the stochastic growth rate is 0 and has no logarithm: some sequence of these "
-                "matrices kills every individual"
-            )
-        return Estimate.of_mean("Log stochastic growth rate", (last - first) / steps)
+        years = self._years(steps, runs, seed)
+        return stochastic_growth.log_growth_rate(self._matrices, years, steps)
+
+    def elasticity(
+        self, steps: int = 2000, runs: int = 200, seed: int | None = None
+    ) -> StochasticElasticity:
+        """The % change in λₛ when one entry rises by 1% in every kind of year.
+
+        With the same arguments, the runs meet the same years as in `log_growth_rate`.
+
+        Parameters
+        ----------
+        steps, runs : int
+            The steps over which each run is averaged, and how many runs there are.
+        seed : int, optional
+            For the random years.
+
+        Returns
+        -------
+        StochasticElasticity
+            Its `value` and `standard_error` are matrices; the values sum to 1.
+        """
+        steps, runs = require_whole("steps", steps, 1, 10**6), require_whole("runs", runs, 2, 10**6)
+        years = self._years(steps, runs, seed)
+        return stochastic_growth.elasticity(self._matrices, years, steps, self.models[0].stages)
 
     def tuljapurkar(self) -> float:
         """Tuljapurkar's small-noise approximation to log λₛ, with its autocorrelation term.
@@ -219,15 +228,38 @@ class RandomEnvironment:
         """
         start = starting_population(self.models[0], initial)
         counted = np.ones(len(start)) if weights is None else weights
-        counted = require_vector("weights", counted, len(start))
+        counted = stage_vector("weights", counted, self.models[0])
         require_between("threshold", threshold, 1e-100, 1e100)
         steps, runs = require_whole("steps", steps, 1, 10**5), require_whole("runs", runs, 1, 10**6)
-        fallen, rows = np.full(runs, counted @ start < threshold), []
-        for step, (mix, log_total) in enumerate(self._walk(start, steps, runs, seed), start=1):
-            numbers = mix * np.exp(np.minimum(log_total, 600))[:, None]
+        matrices, fallen, counts = self._matrices, np.full(runs, counted @ start < threshold), []
+        years = self._years(steps, runs, seed)
+        # The stage mix and the log of the total are kept apart, so that neither can overflow.
+        mix, log_total = np.tile(start / start.sum(), (runs, 1)), math.log(start.sum())
+        for kinds in islice(years, steps):
+            mix = project(matrices, kinds, mix[:, None])[:, 0]
+            growth = np.maximum(mix.sum(axis=1, keepdims=True), 1e-300)
+            mix, log_total = mix / growth, log_total + np.log(growth)
+            numbers = mix * np.exp(np.minimum(log_total, 600))
             fallen |= (numbers.round() if rounded else numbers) @ counted < threshold
-            chance = Interval.of_share("", int(fallen.sum()), runs, 0.95)
-            rows.append((step, chance.value, chance.low, chance.high))
-        return Table(
-            f"Chance of falling below {threshold:g}", ["step", "chance", "low", "high"], rows
-        )
+            counts.append(int(fallen.sum()))
+        chances = {count: Interval.of_share("", count, runs, 0.95) for count in set(counts)}
+        rows = [
+            (step, chances[count].value, chances[count].low, chances[count].high)
+            for step, count in enumerate(counts, start=1)
+        ]
+        title = f"Chance of falling below {threshold:g}"
+        few = min(counts[-1], runs - counts[-1]) < 5
+        note = "Under 5 runs fell, or under 5 did not, so the intervals are rough." if few else ""
+        return Table(title, ["step", "chance", "low", "high"], rows, note)
+
+
+def _by_name(name: str, chances: Any, kinds: list[str]) -> Any:
+    """Put labelled chances in the order of the `kinds` of year. Others are read by position."""
+    if not hasattr(chances, "keys"):
+        return chances
+    axes = [list(axis) for axis in getattr(chances, "axes", [chances])]
+    if all(set(labels) == set(kinds) for labels in axes):
+        return chances.loc[kinds, kinds] if len(axes) == 2 else [chances[kind] for kind in kinds]
+    if all(labels == list(range(len(labels))) for labels in axes):
+        return chances
+    raise InputError(f"{name} is labelled {axes[0]}, but the models are named {kinds}")
