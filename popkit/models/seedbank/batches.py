@@ -13,7 +13,7 @@ import numpy as np
 
 from popkit.models.checks import Array, InputError, require_choice, require_whole, seed_sequence
 from popkit.models.seedbank import soil
-from popkit.models.seedbank.regime import MarkovDisturbance
+from popkit.models.seedbank.regime import CalendarDisturbance, Regime
 
 #: Each random stream serves this many runs. A run's years therefore depend on the seed and on its
 #: own number alone: not on the engine, the threads or how many other runs there are.
@@ -28,13 +28,13 @@ class Batch:
 
     def __init__(
         self,
-        regime: MarkovDisturbance,
+        regime: Regime,
         streams: "list[np.random.SeedSequence]",
         engine: ModuleType,
         stop: threading.Event,
     ) -> None:
         self.engine, self.runs = engine, _RUNS_PER_STREAM * len(streams)
-        self._regime, self._stop = regime, stop
+        self._regime, self._stop, self._year = regime, stop, 0
         self._generators = [np.random.default_rng(stream) for stream in streams]
         self._disturbed = self._uniform(1)[0] < regime.frequency
 
@@ -55,8 +55,13 @@ class Batch:
             draws = self._uniform(min(chunk, years - done), 2)
             depths = -regime.mean_depth * np.log(1 - draws[:, 1])
             depths.clip(1e-200, 1, out=depths)  # equation 1
-            p, q = float(regime.stay_disturbed), float(regime.stay_undisturbed)
-            self.engine.choose_years(draws[:, 0], depths, self._disturbed, p, q)
+            if isinstance(regime, CalendarDisturbance):
+                dates = self._year + np.arange(len(depths))
+                depths[np.take(regime.calendar, dates % len(regime.calendar)) == 0] = 0
+            else:
+                p, q = float(regime.stay_disturbed), float(regime.stay_undisturbed)
+                self.engine.choose_years(draws[:, 0], depths, self._disturbed, p, q)
+            self._year += len(depths)
             yield depths
 
 
@@ -82,7 +87,7 @@ def _cores() -> int:
 
 def run_batches(
     work: Callable[[Batch], Outcome],
-    regime: MarkovDisturbance,
+    regime: Regime,
     runs: int,
     seed: int | None,
     engine: str,

@@ -16,23 +16,25 @@ from popkit.models.checks import (
     Array,
     InputError,
     frozen,
+    quote,
     require_array,
     require_between,
     require_positive,
     require_room,
-    require_type,
     require_whole,
     set_fields,
 )
 from popkit.models.results import Estimate
 from popkit.models.seedbank.batches import run_batches
-from popkit.models.seedbank.regime import MarkovDisturbance
+from popkit.models.seedbank.estimates import long_run_growth, mean_of
+from popkit.models.seedbank.regime import CalendarDisturbance, Regime
 from popkit.models.seedbank.runs import SeedBankPaths, SeedBankRun
 from popkit.models.seedbank.simulation import every_year, last_year, log_growth_when_rare
 from popkit.models.seedbank.soil import Soil
 
 Curve = Callable[[Array], ArrayLike]
 _MAX_YEARS, _MAX_RUNS, _MAX_RUN_YEARS = 10**7, 200_000, 10**10
+#: Years that a rare population is given to forget how it started.
 _BURN_IN = 100
 
 
@@ -154,7 +156,7 @@ class SeedBank:
 
     def simulate(
         self,
-        regime: MarkovDisturbance,
+        regime: Regime,
         years: int = 1000,
         runs: int = 500,
         seed: int | None = None,
@@ -169,7 +171,7 @@ class SeedBank:
 
         Parameters
         ----------
-        regime : MarkovDisturbance
+        regime : MarkovDisturbance or CalendarDisturbance
             Which years are disturbed, and how deeply.
         years, runs : int
             The length of each run, and how many there are.
@@ -212,7 +214,7 @@ class SeedBank:
 
     def rare_growth_rate(
         self,
-        regime: MarkovDisturbance,
+        regime: Regime,
         seed: int | None = None,
         *,
         years: int = 2000,
@@ -222,11 +224,12 @@ class SeedBank:
     ) -> Estimate:
         """λ: the long-run yearly growth factor when plants are too few to crowd each other.
 
-        Each run is timed over `years`, after 100 more in which it forgets how it started.
+        Each run is timed over `years`, after 100 more in which it forgets how it started. For
+        a calendar, `years` is rounded up to whole cycles.
 
         Parameters
         ----------
-        regime : MarkovDisturbance
+        regime : MarkovDisturbance or CalendarDisturbance
             Which years are disturbed, and how deeply.
         seed : int, optional
             For the random numbers.
@@ -245,15 +248,17 @@ class SeedBank:
         def size(seeds: Array, plants: Array) -> Array:
             return np.asarray(self._soil.width @ seeds + self.fecundity * plants)
 
+        cycle = len(regime.calendar) if isinstance(regime, CalendarDisturbance) else 1
+        years = cycle * math.ceil(years / cycle)
         work = partial(log_growth_when_rare, self._soil, size, [_BURN_IN, years])
-        _, logs = np.hstack(run_batches(work, regime, runs, seed, engine, threads))[:, :runs]
-        mean = Estimate.of_mean("", logs / years)
-        value = math.exp(mean.value)
-        return Estimate("Growth rate when rare", value, value * mean.standard_error)
+        outcomes = run_batches(work, regime, runs, seed, engine, threads)
+        logs, by_cell = (np.hstack(parts)[..., :runs] for parts in zip(*outcomes, strict=True))
+        boom = math.log(2 + self.fecundity * self._soil.recruitment)
+        return long_run_growth(logs, by_cell, years, regime, boom)
 
     def finite_growth_rate(
         self,
-        regime: MarkovDisturbance,
+        regime: Regime,
         seed: int | None = None,
         *,
         years: int = 150,
@@ -268,7 +273,7 @@ class SeedBank:
 
         Parameters
         ----------
-        regime : MarkovDisturbance
+        regime : MarkovDisturbance or CalendarDisturbance
             Which years are disturbed, and how deeply.
         seed : int, optional
             For the random numbers.
@@ -288,11 +293,15 @@ class SeedBank:
             return np.asarray(np.maximum(seeds.max(axis=0), plants))
 
         work = partial(log_growth_when_rare, self._soil, size, [years + 1])
-        (logs,) = np.hstack(run_batches(work, regime, runs, seed, engine, threads))[:, :runs]
-        return Estimate.of_mean(f"Growth rate over {years} years", np.exp(logs / years))
+        outcomes = run_batches(work, regime, runs, seed, engine, threads)
+        logs = np.hstack([total for total, _ in outcomes])[:runs]
+        return mean_of(f"Growth rate over {years} years", np.exp(logs / years))
 
-    def _check_size(self, regime: MarkovDisturbance, years: int, runs: int) -> tuple[int, int]:
-        require_type("regime", regime, MarkovDisturbance)
+    def _check_size(self, regime: Regime, years: int, runs: int) -> tuple[int, int]:
+        if not isinstance(regime, Regime):
+            raise InputError(
+                f"regime must be a MarkovDisturbance or a CalendarDisturbance, not {quote(regime)}"
+            )
         years = require_whole("years", years, 1, _MAX_YEARS)
         runs = require_whole("runs", runs, 1, _MAX_RUNS)
         require_room("runs × cells", runs * self.cells)

@@ -6,16 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from popkit.models.checks import Array, InputError, UndefinedError, as_floats, require_level
-from popkit.models.results import Interval, Result, Table, interval_table
+from popkit.models.charts import Bars
+from popkit.models.checks import (
+    Array,
+    InputError,
+    UndefinedError,
+    as_floats,
+    require_level,
+    require_vector,
+)
+from popkit.models.results import Interval, Plottable, Table, interval_table
 from popkit.models.seedbank.regime import MarkovDisturbance
 
 MAX_YEARS = 100_000
 _EDGE = 1e-9
+_FEW_CHANGES = 6
 
 
 @dataclass(frozen=True, repr=False)
-class RegimeEstimate(Result):
+class RegimeEstimate(Plottable):
     """Maximum-likelihood `frequency` and `autocorrelation`, with profile-likelihood intervals.
 
     Attributes
@@ -60,6 +69,11 @@ class RegimeEstimate(Result):
         )
         return interval_table(title, [self.frequency, self.autocorrelation])
 
+    def _chart(self) -> Bars:
+        h, r = self.frequency, self.autocorrelation
+        label = f"Estimate, with its {100 * h.level:g}% interval"
+        return Bars([h.name, r.name], [h.value, r.value], label, ([h.low, r.low], [h.high, r.high]))
+
 
 def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
     """Estimate h and r from a yearly record of disturbance.
@@ -69,8 +83,9 @@ def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
 
     Parameters
     ----------
-    presence : list or array
-        One value a year: 1 disturbed, 0 not, NaN or None not observed.
+    presence : list, array or Series
+        One value a year: 1 disturbed, 0 not, NaN or None not observed. A pandas Series is
+        read by its index if that is named "year", so the years may have gaps or be in any order.
     level : float
         The intervals' coverage.
 
@@ -113,15 +128,34 @@ def estimate_regime(presence: ArrayLike, level: float = 0.95) -> RegimeEstimate:
     cutoff = highest - chdtri(1, 1 - level) / 2
     h_range = _plausible_range(lambda h: best_r(h)[1] >= cutoff, float(h), _EDGE, 1 - _EDGE)
     r_range = _plausible_range(lambda r: best_h(r)[1] >= cutoff, float(r), -1, 1)
+    note = ""
+    if np.count_nonzero(np.diff(seen)) < _FEW_CHANGES:
+        note = (
+            f"The record changes between disturbed and quiet fewer than {_FEW_CHANGES} times, so "
+            "the intervals are rough."
+        )
     return RegimeEstimate(
-        Interval("frequency h", float(h), *h_range, level),
-        Interval("autocorrelation r", float(r), *r_range, level),
+        Interval("frequency h", float(h), *h_range, level, note),
+        Interval("autocorrelation r", float(r), *r_range, level, note),
         len(seen),
     )
 
 
+def _in_year_order(presence: ArrayLike) -> Array:
+    """The record with one value for every year. Only a Series indexed by year needs rearranging."""
+    values, index = as_floats("presence", presence), getattr(presence, "index", None)
+    if str(getattr(index, "name", "")).lower() != "year" or values.ndim != 1 or not len(values):
+        return values
+    years = require_vector("the years of presence", index, high=MAX_YEARS - 1)
+    if (years % 1).any() or len(set(years)) < len(years):
+        raise InputError("the years of presence must be whole numbers, with none given twice")
+    record = np.full(int(np.ptp(years)) + 1, np.nan)
+    record[(years - years.min()).astype(np.intp)] = values
+    return record
+
+
 def _observations(presence: ArrayLike) -> tuple[NDArray[np.intp], Array]:
-    record = as_floats("presence", presence)
+    record = _in_year_order(presence)
     if record.ndim != 1 or len(record) > MAX_YEARS:
         raise InputError(
             f"presence must be a flat list of up to {MAX_YEARS:,} years; its shape is "

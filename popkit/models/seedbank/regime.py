@@ -1,8 +1,18 @@
-"""Years with and without disturbance as a two-state Markov chain: Eager et al. (2017)."""
+"""Which years are disturbed: by chance, as in Eager et al. (2017), or by a fixed calendar."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
-from popkit.models.checks import InputError, require_between, require_positive
+from popkit.models.checks import (
+    InputError,
+    quote,
+    require_between,
+    require_positive,
+    require_vector,
+    require_whole,
+    set_fields,
+)
 
 
 @dataclass(frozen=True)
@@ -96,3 +106,75 @@ class MarkovDisturbance:
     def stay_undisturbed(self) -> float:
         """q: the chance that a quiet year is followed by another."""
         return max(0.0, 1 - self.frequency * (1 - self.autocorrelation))
+
+
+@dataclass(frozen=True)
+class CalendarDisturbance:
+    """Disturbance on a fixed calendar that repeats, as when a manager digs. The depth is random.
+
+    Parameters
+    ----------
+    calendar : list of 1 and 0
+        One for each year of the cycle, from year 1: 1 is disturbed and 0 is quiet.
+    mean_depth : float
+        ρ: a disturbance reaches min(Exponential(ρ), 1) of the bank's depth (equation 1).
+
+    Examples
+    --------
+    >>> import popkit as pk
+    >>> pairs = pk.CalendarDisturbance([1, 1, 0, 0, 0])
+    >>> pairs.frequency
+    0.4
+    >>> round(pk.SeedBank(0.5).rare_growth_rate(pairs, 1, years=200, engine="numpy").value, 1)
+    0.8
+    """
+
+    calendar: Sequence[int]
+    mean_depth: float = 0.5
+
+    def __post_init__(self) -> None:
+        years = require_vector("calendar", self.calendar, high=1).tolist()
+        if not 1 <= len(years) <= 10_000 or not set(years) <= {0, 1}:
+            raise InputError(
+                "calendar must hold a 1 (disturbed) or a 0 (quiet) for each of 1 to 10,000 "
+                f"years, not {quote(self.calendar)}"
+            )
+        require_positive("mean_depth", self.mean_depth)
+        set_fields(self, calendar=tuple(map(int, years)))
+
+    @classmethod
+    def in_blocks(
+        cls, years_in_a_row: int, frequency: float, mean_depth: float = 0.5
+    ) -> "CalendarDisturbance":
+        """Spend a given effort in blocks of disturbed years, spaced as evenly as can be.
+
+        Parameters
+        ----------
+        years_in_a_row : int
+            The length of each block. Above a frequency of a half, some blocks may touch.
+        frequency : float
+            h: the share of years with a disturbance, to the nearest simple fraction.
+        mean_depth : float
+            ρ, as a share of the bank's depth.
+
+        Returns
+        -------
+        CalendarDisturbance
+            Blocks of 1 at a frequency of 0.4 give the calendar 1, 0, 1, 0, 0.
+        """
+        block = require_whole("years_in_a_row", years_in_a_row, 1, 100)
+        share = require_between("frequency", frequency, 0.01, 1, hint="write 40% as 0.4")
+        spacing = block / Fraction(share).limit_denominator(100)  # from one block to the next
+        calendar = [0] * spacing.numerator
+        for index in range(spacing.denominator):
+            first = int(index * spacing)
+            calendar[first : first + block] = [1] * block
+        return cls(calendar, mean_depth)
+
+    @property
+    def frequency(self) -> float:
+        """h: the share of years with a disturbance, which is the effort."""
+        return sum(self.calendar) / len(self.calendar)
+
+
+Regime = MarkovDisturbance | CalendarDisturbance

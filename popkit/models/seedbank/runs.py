@@ -1,9 +1,10 @@
 """What a seed bank simulation returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popkit.models.charts import Histogram, Lines
 from popkit.models.checks import (
     Array,
     InputError,
@@ -12,13 +13,14 @@ from popkit.models.checks import (
     require_choice,
     require_level,
 )
-from popkit.models.results import Estimate, Interval, Result, Table
+from popkit.models.results import Estimate, Interval, Plottable, Table
+from popkit.models.seedbank.estimates import mean_of, variance_of
 
 PER_CAPITA = ("germination", "survival", "seed production")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SeedBankPaths(Result):
+class SeedBankPaths(Plottable):
     """Every year of every run.
 
     Attributes
@@ -52,9 +54,17 @@ class SeedBankPaths(Result):
         rows = list(zip(run, year, self.seeds.flat, self.plants.flat, strict=True))
         return Table("Seeds and plants through time", ["run", "year", "seeds", "plants"], rows)
 
+    def _chart(self) -> list[Lines]:
+        years = np.arange(self.plants.shape[1])
+        name = "one run" if len(self.plants) == 1 else f"{len(self.plants):,} runs"
+        return [
+            Lines(years, {name: self.seeds.squeeze()}, "Year", "Seeds in the bank"),
+            Lines(years, {name: self.plants.squeeze()}, "Year", "Plants"),
+        ]
+
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SeedBankRun(Result):
+class SeedBankRun(Plottable):
     """The last year of each run, from `SeedBank.simulate`.
 
     Attributes
@@ -98,12 +108,38 @@ class SeedBankRun(Result):
     @property
     def mean(self) -> Estimate:
         """The mean size of the seed bank."""
-        return Estimate.of_mean("Mean seeds", self.final_seeds)
+        return mean_of("Mean seeds", self.final_seeds)
 
     @property
     def median(self) -> float:
         """The median size of the seed bank."""
         return float(np.median(self.final_seeds))
+
+    def median_interval(self, level: float = 0.95) -> Interval:
+        """The median size of the seed bank, between two of the runs' own values.
+
+        It holds however lopsided the runs are, which the mean's standard error does not.
+
+        Parameters
+        ----------
+        level : float
+            The interval's coverage.
+
+        Returns
+        -------
+        Interval
+            In seeds. With very few runs it reaches from 0 to infinity.
+        """
+        from scipy.stats import binom
+
+        ordered = np.concatenate([[0], np.sort(self.final_seeds), [np.inf]])
+        # The number of runs below the true median is binomial, with a chance of a half.
+        rank = int(binom.ppf((1 - require_level(level)) / 2, len(ordered) - 2, 0.5))
+        note = "With under 20 runs, the interval is wider than it needs to be."
+        low, high = float(ordered[rank]), float(ordered[-1 - rank])
+        return Interval(
+            "median seeds", self.median, low, high, level, note if len(ordered) < 22 else ""
+        )
 
     @property
     def variance(self) -> Estimate:
@@ -127,7 +163,11 @@ class SeedBankRun(Result):
         """
         below = self.final_seeds < require_between("threshold", threshold, 0)
         name = f"chance of fewer than {threshold:g} seeds"
-        return Interval.of_share(name, int(below.sum()), len(below), require_level(level))
+        risk = Interval.of_share(name, int(below.sum()), len(below), require_level(level))
+        if min(below.sum(), (~below).sum()) >= 5:
+            return risk
+        note = "Under 5 runs fell below it, or under 5 did not, so the interval is rough."
+        return replace(risk, note=note)
 
     def per_capita(self, rate: str) -> Array:
         """A share of the seeds present in the last year, after seed fall and mixing, by run.
@@ -155,15 +195,14 @@ class SeedBankRun(Result):
     def _table(self) -> Table:
         seeds, risk = self.final_seeds, self.quasi_extinction()
         values: dict[str, object] = {"mean seeds": seeds.mean(), "median seeds": self.median}
+        note = ""
         if len(seeds) > 1:
+            note = self.mean.note
             values["standard error of the mean"] = self.mean.standard_error
             values["variance of seeds"] = self.variance.value
         values["mean plants"] = self.final_plants.mean()
         values |= {risk.name: risk.value, "its 95% interval": (risk.low, risk.high)}
-        return Table.of_values(f"Year {self.years:,}, over {len(seeds):,} runs", values)
+        return Table.of_values(f"Year {self.years:,}, over {len(seeds):,} runs", values, note)
 
-
-def variance_of(name: str, sample: Array) -> Estimate:
-    """The sample variance, with its standard error."""
-    correction = len(sample) / max(len(sample) - 1, 1)
-    return Estimate.of_mean(name, (sample - sample.mean()) ** 2 * correction)
+    def _chart(self) -> Histogram:
+        return Histogram(self.final_seeds, f"Seeds in the bank in year {self.years:,}")

@@ -52,12 +52,15 @@ def _seed_fates(soil: Soil, seeds: Array, plants: Array, depth: Array) -> Array:
 
 def log_growth_when_rare(
     soil: Soil, size: Callable[[Array, Array], Array], stretches: list[int], batch: Batch
-) -> Array:
-    """The log of the growth in `size(seeds, plants)` over each stretch of years, uncrowded."""
+) -> tuple[Array, Array]:
+    """The log of the growth over the last of the `stretches` of years, without crowding.
+
+    First that of `size(seeds, plants)`; then that of each cell's seeds, not finite if it is empty.
+    """
     soil = soil._replace(crowding=0.0)
     seeds, plants = np.ones((len(soil.top), batch.runs)), np.ones(batch.runs)
-    log_growth = np.zeros((len(stretches), batch.runs))
-    for stretch, years in enumerate(stretches):
+    for years in stretches:
+        log_growth, before = np.zeros(batch.runs), seeds.copy()
         for depths in batch.depths(years, _RESCALE):
             batch.engine.advance(soil, seeds, plants, depths)
             growth = size(seeds, plants)
@@ -67,5 +70,6 @@ def log_growth_when_rare(
                 )
             seeds /= growth
             plants /= growth
-            log_growth[stretch] += np.log(growth)
-    return log_growth
+            log_growth += np.log(growth)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return log_growth, log_growth + np.log(seeds) - np.log(before)

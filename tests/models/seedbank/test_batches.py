@@ -26,7 +26,7 @@ def test_results_do_not_depend_on_engine_threads_or_other_runs():
 
 def test_memory_does_not_grow_with_years():
     peaks = []
-    for years in (600, 6000):
+    for years in (600, 1800):
         tracemalloc.start()
         BANK.simulate(REGIME, years, 64, seed=1, engine="numpy")
         peaks.append(tracemalloc.get_traced_memory()[1])

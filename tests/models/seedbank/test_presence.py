@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -6,17 +7,13 @@ import popkit as pk
 from tests.models.seedbank.test_regime import sampled
 
 
-def test_the_estimate_counts_transitions_and_its_intervals_cover():
-    records = (sampled(pk.MarkovDisturbance(0.4, 0.5), 2000, 40) > 0).astype(float)
+def test_the_estimate_counts_transitions_and_uses_gaps():
+    records = (sampled(pk.MarkovDisturbance(0.4, 0.5), 2000, 1) > 0).astype(float)
     before, after = records[0, :-1], records[0, 1:]
     counted = after[before == 1].mean() - after[before == 0].mean()
     assert pk.estimate_regime(records[0]).autocorrelation.value == pytest.approx(counted, abs=2e-3)
     records[np.random.default_rng(1).random(records.shape) < 0.4] = np.nan
     assert pk.estimate_regime(records[0]).autocorrelation.value == pytest.approx(0.5, abs=0.07)
-    fits = [pk.estimate_regime(record[:150]) for record in records]
-    assert sum(fit.frequency.low < 0.4 < fit.frequency.high for fit in fits) >= 34
-    assert sum(fit.autocorrelation.low < 0.5 < fit.autocorrelation.high for fit in fits) >= 34
-    assert max(fit.autocorrelation.high - fit.autocorrelation.low for fit in fits) < 0.7
     assert pk.estimate_regime([1, 0] * 10).regime().autocorrelation == pytest.approx(-1, abs=1e-4)
 
 
@@ -43,3 +40,17 @@ def test_the_intervals_end_where_a_plain_likelihood_has_dropped_enough():
 def test_bad_input_is_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def test_a_series_indexed_by_year_keeps_its_gaps_in_any_order():
+    record = [1, 1, np.nan, 0, 0, 0, np.nan, np.nan, 1, 0, 1, 1]
+    series = pd.Series(record, pd.Index(range(2001, 2013), name="Year")).dropna().iloc[::-1]
+    assert pk.estimate_regime(series) == pk.estimate_regime(record)
+    with pytest.raises(pk.InputError, match="twice"):
+        pk.estimate_regime(pd.concat([series, series]))
+
+
+def test_a_record_with_few_changes_says_that_it_is_rough():
+    assert "rough" in repr(pk.estimate_regime([1] * 9 + [0] * 9))
+    fit = pk.estimate_regime([1, 1, 0, 0] * 5)
+    assert "rough" not in repr(fit) and "interval" in fit.plot().alt

@@ -21,3 +21,21 @@ def test_nothing_germinates_in_a_quiet_year():
     assert_array_equal(run.per_capita("germination") > 0, run.paths.depths[:, -1] > 0)
     without_paths = BANK.simulate(REGIME, 10, 40, seed=1, engine="numpy")
     assert_allclose(run.per_capita("survival"), without_paths.per_capita("survival"))
+
+
+def test_the_medians_interval_is_the_sign_tests():
+    run = BANK.simulate(REGIME, 30, 25, seed=1, engine="numpy")
+    interval, ordered = run.median_interval(), np.sort(run.final_seeds)
+    assert (interval.low, interval.high) == (ordered[7], ordered[17])  # the 8th and 18th of 25
+    few = BANK.simulate(REGIME, 30, 3, seed=1, engine="numpy").median_interval()
+    assert (few.low, few.high) == (0, np.inf) and few.note
+
+
+def test_a_risk_that_few_runs_met_says_so():
+    run = BANK.simulate(REGIME, 30, 40, seed=1, engine="numpy")
+    assert run.quasi_extinction().note and not run.quasi_extinction(run.median).note
+
+
+def test_runs_are_drawn():
+    run = BANK.simulate(REGIME, 30, 4, seed=1, paths=True, engine="numpy")
+    assert "year 30" in run.plot().alt and "Plants" in run.paths.plot().alt
