@@ -1,303 +1,192 @@
-"""Figures and explorers for 05_seed_bank. All use the NumPy engine unless a size says otherwise."""
+"""Figures for 05_seed_bank. Its explorers and its drawing are imported here too."""
 
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 
 from popkit.models.results import Table
-from popkit.models.seedbank.model import SeedBank
 from popkit.models.seedbank.regime import MarkovDisturbance
-from popkit.models.seedbank.runs import PER_CAPITA, SeedBankRun
-from popkit.papers.seed_bank import (
-    FECUNDITIES,
+from popkit.papers.seed_bank_study import (
+    COARSE_GRID,
     FREQUENCIES,
     MEAN_DEPTHS,
     REDUCED,
+    SUNFLOWER,
     SURVIVALS,
     WHOLE_GRID,
+    Site,
     StudySize,
     autocorrelation_study,
     clipped,
     depth_study,
     pick,
+    twenty_sites,
+    with_error,
 )
-from popkit.views.explorer import Controls, Explorer, Presets, Slider
+from popkit.views.drawings.seed_bank import life_in_the_soil
+from popkit.views.lessons.seed_bank_explorers import (
+    explore_calendar,
+    explore_risk,
+    explore_soil,
+    explore_years,
+    staircase,
+)
 from popkit.views.picture import Picture
 from popkit.views.style import (
     BLUE,
     GREY,
-    ORANGE,
     RED,
     SEQUENCE,
     SHADE,
-    ceiling,
     heat_map,
     label,
     legend,
-    live_line,
+    log_scale,
     panels,
     reference_line,
 )
 
-_R, _SEEDS, _RISK = "Autocorrelation r", "Seeds in the bank", "Chance of under 50 seeds"
-_FREQUENCY = Slider("frequency", "Frequency h (share of years)", 0.1, 0.9, 0.5, 0.05)
-_AUTOCORRELATION = Slider("autocorrelation", "Autocorrelation r (-1 to 1)", -0.9, 0.9, 0, 0.05)
-_DEPTH = Slider("mean_depth", "Mean depth ρ (share of bank)", 0.05, 1, 0.5, 0.05)
+__all__ = [
+    "clipping_figure",
+    "depth_figure",
+    "explore_calendar",
+    "explore_risk",
+    "explore_soil",
+    "explore_years",
+    "figure_1",
+    "figure_2",
+    "figure_3",
+    "figure_4",
+    "figure_5",
+    "frequency_figure",
+    "grid_figure",
+    "life_in_the_soil",
+    "risk_curve",
+]
+
+_R, _DEPTH = "Autocorrelation r", "Mean depth of disturbance ρ"
 
 
-def _regime(
-    frequency: float, autocorrelation: float, mean_depth: float = 0.5
-) -> MarkovDisturbance | str:
-    """The chain, or a readout that says why there is none. Sliders can ask for either."""
-    lowest = MarkovDisturbance.lowest_autocorrelation(frequency)
-    if autocorrelation < lowest - 1e-12:
-        return (
-            f"No such sequence of years exists: at h = {frequency:.2f}, r cannot go below "
-            f"{lowest:.2f}."
-        )
-    return MarkovDisturbance(frequency, autocorrelation, mean_depth)
+def _risk(site: Site) -> str:
+    return f"Chance of under {site.threshold:g} seeds"
 
 
-def explore_years() -> Explorer:
-    """Sequences of years, and where each pair lies on the map of possible ones."""
-    figure, (left, right) = panels(2, height=3, width_ratios=[5, 2])
-    marks = live_line(left, BLUE, "s", "a disturbed year", markersize=5)
-    label(left, "Year", "Site", xlim=(0, 61), ylim=(0.5, 8.5))
-    frequencies = np.linspace(0, 1, 101)
-    right.fill_between(
-        frequencies,
-        -1,
-        [MarkovDisturbance.lowest_autocorrelation(h) for h in frequencies],
-        color=SHADE,
-        hatch="//",
-        edgecolor=GREY,
-        label="impossible",
+def _examples(site: Site, max_survival: float) -> Picture:
+    figure, axes = panels(2, 2, height=4.4, sharex=True, sharey=True)
+    small_start = replace(site, initial_seeds=site.initial_seeds / 50)
+    h, depth = site.regime.frequency, site.regime.mean_depth
+    lowest = MarkovDisturbance.lowest_autocorrelation(h)
+    shown = [max(-0.75, lowest), max(-0.45, 0.6 * lowest), 0.45, 0.75]
+    plain, *paths = (
+        small_start.simulate(
+            MarkovDisturbance(h, r, depth), 200, 1, paths=True, max_survival=max_survival
+        ).paths.seeds[0]
+        for r in [0, *shown]
     )
-    chosen = live_line(right, RED, "X", markersize=10)
-    label(right, "Frequency h", _R, xlim=(0, 1), ylim=(-1, 1))
-    legend(figure)
-
-    def update(frequency: float, autocorrelation: float) -> str:
-        chosen.set_data([frequency], [autocorrelation])
-        marks.set_data([], [])
-        if isinstance(regime := _regime(frequency, autocorrelation), str):
-            return regime
-        depths = (
-            SeedBank(cells=2).simulate(regime, 60, 8, 1, paths=True, engine="numpy").paths.depths
-        )
-        marks.set_data(*(np.argwhere(depths).T[::-1] + 1))
-        p, q = regime.stay_disturbed, regime.stay_undisturbed
-        return (
-            f"p = {p:.2f} and q = {q:.2f}. A quiet spell lasts {1 / (1 - q):.1f} years on average."
-        )
-
-    presets: Presets = {
-        "long streaks": {"autocorrelation": 0.8},
-        "nearly alternating": {"autocorrelation": -0.9},
-        "impossible": {"frequency": 0.8, "autocorrelation": -0.5},
-    }
-    return Explorer(
-        figure,
-        update,
-        [_FREQUENCY, _AUTOCORRELATION],
-        "Disturbed years at eight sites, and the possible values of h and r.",
-        presets,
+    for ax, r, path in zip(axes, shown, paths, strict=True):
+        ax.plot(plain, color=GREY, linewidth=0.8, label="independent years (r = 0)")
+        ax.plot(path, color=BLUE, linewidth=1.3, label="autocorrelated years")
+        label(ax, "Year", "Seeds in the bank", f"r = {r:.2f}")
+        ax.label_outer()
+    legend(figure, title=f"s₀ = {max_survival:g}, h = {h:g}")
+    averages = ", ".join(
+        f"{path.mean():,.0f} at r = {r:.2f}" for r, path in zip(shown, paths, strict=True)
     )
+    return Picture(figure, f"Four example seed banks over 200 years. They average {averages}.")
 
 
-def explore_soil() -> Explorer:
-    """One seed bank, by depth and through time."""
-    figure, (top, bottom) = panels(1, 2, height=4, sharex=True, height_ratios=[2, 3])
-    years, edges = np.arange(61), SeedBank().edges
-    total = live_line(top, BLUE, "-", "seeds in the bank")
-    crops = live_line(top, ORANGE, "o", "with this year's crop", markersize=3)
-    label(top, "", "Seeds")
-    mesh = heat_map(
-        bottom,
-        np.arange(62) - 0.5,
-        edges,
-        np.ones((len(edges) - 1, 61)),
-        norm=LogNorm(30, 2e4),
-        animated=True,
-    )
-    digs = live_line(
-        bottom, RED, "v", "depth of disturbance", markersize=5, markeredgecolor="white"
-    )
-    label(bottom, "Year", "Depth (0 is the surface)", ylim=(1.03, 0))
-    figure.colorbar(mesh, ax=[top, bottom], label="Seeds per unit depth", extend="both")
-    legend(figure)
+def figure_1(site: Site = SUNFLOWER) -> Picture:
+    """Draw example runs with short-lived seeds, from a fiftieth of the site's usual start.
 
-    def update(
-        frequency: float, autocorrelation: float, mean_depth: float, max_survival: float
-    ) -> str:
-        regime = _regime(frequency, autocorrelation, mean_depth)
-        for artist in (total, crops, mesh, digs):
-            artist.set_visible(not isinstance(regime, str))
-        if isinstance(regime, str):
-            return regime
-        bank = SeedBank(max_survival)
-        paths = bank.simulate(regime, 60, 1, 3, paths=True, engine="numpy").paths
-        with_crop, grown = paths.seeds[0] + bank.fecundity * paths.plants[0], paths.plants[0] > 0
-        crops.set_data(years[grown], with_crop[grown])
-        top.set_ylim(0, ceiling(1.05 * with_crop.max(), 8000))
-        total.set_data(years, paths.seeds[0])
-        mesh.set_array(np.maximum(paths.profiles[0] / np.diff(edges), 1).T)
-        dug = np.flatnonzero(paths.depths[0])
-        digs.set_data(dug + 1, paths.depths[0, dug])
-        return (
-            f"{len(dug)} disturbed years. The bank is smallest in year {paths.seeds.argmin()}, "
-            f"with {paths.seeds.min():,.0f} seeds."
-        )
+    Parameters
+    ----------
+    site : Site
+        The plant, at its low seed survival, and the frequency and depth of disturbance.
 
-    controls: Controls = [
-        _FREQUENCY,
-        _AUTOCORRELATION,
-        _DEPTH,
-        Slider("max_survival", "Seed survival s₀ (per year)", 0.3, 1, 0.95, 0.05),
-    ]
-    presets: Presets = {
-        "shallow scratching": {"mean_depth": 0.1},
-        "short-lived seeds": {"max_survival": 0.5},
-        "boom and bust": {"autocorrelation": 0.8},
-    }
-    return Explorer(
-        figure,
-        update,
-        controls,
-        "Seed density by depth and year: disturbances carry seeds down, and quiet years empty the "
-        "surface.",
-        presets,
-    )
+    Returns
+    -------
+    Picture
+    """
+    return _examples(site, site.low_survival)
 
 
-def explore_risk() -> Explorer:
-    """The spread of outcomes over many sites, against independent years."""
-    figure, (ax,) = panels()
-    base, chosen = (
-        live_line(ax, GREY, "--", "r = 0"),
-        live_line(ax, BLUE, "-", "your r", linewidth=2),
-    )
-    ax.axvline(50, color=RED, linestyle=":", label="quasi-extinction threshold")
+def figure_2(site: Site = SUNFLOWER) -> Picture:
+    """Draw example runs with long-lived seeds, from a fiftieth of the site's usual start.
+
+    Parameters
+    ----------
+    site : Site
+        The plant, and the frequency and depth of disturbance.
+
+    Returns
+    -------
+    Picture
+    """
+    return _examples(site, site.bank.max_survival)
+
+
+def risk_curve(site: Site = SUNFLOWER) -> Picture:
+    """Show how the seed banks of twenty sites make a risk curve.
+
+    Parameters
+    ----------
+    site : Site
+        The plant, at its low seed survival, and its threshold.
+
+    Returns
+    -------
+    Picture
+    """
+    figure, (top, bottom) = panels(1, 2, height=4, sharex=True, height_ratios=[1, 5])
+    sizes, threshold = twenty_sites(site), site.threshold
+    right = 1.08 * max(sizes.max(), 2 * threshold)
+    risk = np.mean(sizes < threshold)
+    top.plot(sizes, np.arange(20) % 4, "o", color=BLUE, markersize=5, clip_on=False)
+    label(top, title="Each dot is one site", yticks=[], ylim=(-1, 4))
+    top.spines["left"].set_visible(False)
+    bottom.plot(*staircase(sizes, 0, right), color=BLUE, drawstyle="steps-post", linewidth=2)
+    bottom.plot(threshold, risk, "o", color=RED, label="the risk", clip_on=False, zorder=3)
     label(
-        ax,
+        bottom,
         "Seeds after 80 years",
         "Share of sites with fewer",
-        xscale="log",
-        xlim=(0.1, 3e4),
-        ylim=(0, 1),
+        "The curve steps up by 1/20 at each dot",
     )
+    bottom.set(xlim=(0, right), ylim=(0, 1.02), yticks=np.linspace(0, 1, 11))
+    bottom.grid(color=SHADE)
+    for ax in top, bottom:
+        ax.axvline(threshold, color=RED, linestyle=":", label=f"threshold: {threshold:g} seeds")
     legend(figure)
-    runs = 512
-    shares = np.arange(1, runs + 1) / runs
-
-    @lru_cache(maxsize=64)
-    def simulated(max_survival: float, fecundity: int, regime: MarkovDisturbance) -> SeedBankRun:
-        return SeedBank(max_survival, fecundity).simulate(regime, 80, runs, seed=1, engine="numpy")
-
-    def update(
-        frequency: float, autocorrelation: float, max_survival: float, fecundity: int
-    ) -> str:
-        base.set_data(
-            np.sort(simulated(max_survival, fecundity, MarkovDisturbance(frequency)).final_seeds),
-            shares,
-        )
-        chosen.set_data([], [])
-        if isinstance(regime := _regime(frequency, autocorrelation), str):
-            return regime
-        run = simulated(max_survival, fecundity, regime)
-        chosen.set_data(np.sort(run.final_seeds), shares)
-        risk = run.quasi_extinction()
-        return (
-            f"Mean {run.mean.value:,.0f} ± {run.mean.standard_error:,.0f} seeds. Under 50 seeds: "
-            f"{risk.value:.0%} of sites ({risk.low:.0%} to {risk.high:.0%})."
-        )
-
-    controls: Controls = [
-        replace(_FREQUENCY, value=0.8),
-        replace(_AUTOCORRELATION, value=0.6),
-        Slider("max_survival", "Seed survival s₀ (per year)", 0.3, 1, 0.5, 0.05),
-        Slider("fecundity", "Fecundity c (seeds per plant)", 10, 200, 50, 10),
-    ]
-    presets: Presets = {
-        "a struggling population": {"frequency": 0.4},
-        "long-lived seeds": {"frequency": 0.5, "max_survival": 0.95},
-    }
-    return Explorer(
-        figure, update, controls, "The distribution of seed bank size over 512 sites.", presets
-    )
-
-
-def _examples(max_survival: float, alt: str) -> Picture:
-    figure, axes = panels(2, 2, height=4.4, sharex=True, sharey=True)
-
-    def path(autocorrelation: float) -> Any:
-        regime = MarkovDisturbance(0.5, autocorrelation)
-        return (
-            SeedBank(max_survival)
-            .simulate(regime, 200, 1, 1, initial_seeds=100, paths=True, engine="numpy")
-            .paths.seeds[0]
-        )
-
-    for index, (ax, r) in enumerate(zip(axes, (-0.75, -0.45, 0.45, 0.75), strict=True)):
-        ax.plot(path(0), color=GREY, linewidth=0.8, label="independent years (r = 0)")
-        ax.plot(path(r), color=BLUE, linewidth=1.3, label="autocorrelated years")
-        label(ax, "Year" * (index > 1), _SEEDS * (index % 2 == 0), f"r = {r}")
-    legend(figure)
-    return Picture(figure, alt)
-
-
-def figure_1() -> Picture:
-    """Example runs with low seed survival."""
-    return _examples(
-        0.5, "With short-lived seeds the bank is often near zero, and spikes more often as r rises."
-    )
-
-
-def figure_2() -> Picture:
-    """Example runs with high seed survival."""
-    return _examples(
-        0.95, "With long-lived seeds the bank persists, and swings more widely as r rises."
+    quarters = ", ".join(f"{size:,.0f}" for size in np.sort(sizes)[[4, 9, 14]])
+    return Picture(
+        figure,
+        f"A staircase that rises by a twentieth at each site's seed bank. It is at {risk:.2f} at "
+        f"the threshold, and reaches a quarter, a half and three quarters at {quarters} seeds.",
     )
 
 
 def _band(
-    ax: Axes,
-    table: Table,
-    x: str,
-    y: str,
-    colour: str,
-    name: str,
-    dashes: str,
-    **where: float,
+    ax: Axes, table: Table, x: str, y: str, colour: str, name: str, dashes: str, **where: float
 ) -> None:
     """One curve of a study, with its 95% Monte Carlo band."""
-    across, values = pick(table, x, y, **where)
+    (across,), (values, error) = pick(table, x, **where), with_error(table, y, **where)
+    low, high = np.maximum(values - 1.96 * error, 0), values + 1.96 * error
     if y == "risk":
         low, high = pick(table, "risk_low", "risk_high", **where)
-    else:
-        (error,) = pick(table, f"{y}_standard_error", **where)
-        low, high = values - 1.96 * error, values + 1.96 * error
-    ax.fill_between(across, low, high, color=colour, alpha=0.2, linewidth=0)
-    ax.plot(across, values, dashes, color=colour, label=name)
+    ax.fill_between(across, low, high, color=colour, alpha=0.15, linewidth=0)
+    ax.plot(across, values, dashes, color=colour, label=name, markersize=4)
 
 
-def _against_r(ax: Axes, size: StudySize, y: str, **where: float) -> None:
-    for h, colour in zip(FREQUENCIES, SEQUENCE, strict=True):
-        _band(
-            ax,
-            autocorrelation_study(size),
-            "autocorrelation",
-            y,
-            colour,
-            f"h = {h}",
-            "-",
-            frequency=h,
-            **where,
-        )
+def _against_r(ax: Axes, study: Table, y: str, **where: float) -> None:
+    for h, colour, marker in zip(FREQUENCIES, SEQUENCE, "os^Dv", strict=True):
+        name = f"h = {h}"
+        _band(ax, study, "autocorrelation", y, colour, name, f"-{marker}", frequency=h, **where)
+
+
+def _ends(study: Table, column: str, form: str, **where: float) -> str:
+    (values,) = pick(study, column, **where)
+    return f"from {values[0]:{form}} to {values[-1]:{form}}" if len(values) else "nowhere"
 
 
 def _size_note(size: StudySize) -> str:
@@ -307,126 +196,223 @@ def _size_note(size: StudySize) -> str:
     )
 
 
-def _moments(fecundity: int, size: StudySize) -> Picture:
+def _moments(size: StudySize, site: Site, fecundity: float) -> Picture:
     figure, axes = panels(2, 3, height=6.4, sharex=True)
-    columns = [
-        "mean",
-        "variance",
-        *(f"{rate}{kind}" for rate in PER_CAPITA[:2] for kind in ("", " variance")),
-    ]
-    names = [
-        "Mean seeds",
-        "Variance of seeds",
-        "Mean germination",
-        "Variance of germination",
-        "Mean survival",
-        "Variance of survival",
-    ]
-    for index, (ax, column, name) in enumerate(zip(axes, columns, names, strict=True)):
-        _against_r(ax, size, column, max_survival=0.5, fecundity=fecundity)
-        label(ax, _R * (index > 3), name, "abcdef"[index])
+    study = autocorrelation_study(size, site)
+    plant = {"max_survival": site.low_survival, "fecundity": fecundity}
+    names = {
+        "mean": "Mean seeds",
+        "variance": "Variance of seeds",
+        "germination": "Mean germination",
+        "germination variance": "Variance of germination",
+        "survival": "Mean survival",
+        "survival variance": "Variance of survival",
+    }
+    for ax, letter, (column, name) in zip(axes, "abcdef", names.items(), strict=True):
+        _against_r(ax, study, column, **plant)
+        label(ax, _R if letter in "ef" else "", name, letter)
+    for ax in axes[:2]:
+        ax.yaxis.set_major_formatter("{x:,.12g}")
+    axes[0].set_title(
+        f"a  s₀ = {site.low_survival:g}, c = {fecundity:g}",
+        loc="left",
+        fontsize=10,
+        fontweight="bold",
+    )
     legend(figure, title=_size_note(size))
+    means = _ends(study, "mean", ",.0f", frequency=0.6, **plant)
     return Picture(
         figure,
-        f"At {fecundity} seeds a plant, the bank's mean and variance and seed survival all rise "
-        "with r.",
+        f"The mean and variance of seeds, germination and survival against r, at {fecundity:g} "
+        f"seeds a plant. At h = 0.6 the mean goes {means} seeds.",
     )
 
 
-def figure_3(size: StudySize = REDUCED) -> Picture:
-    """Means and variances against r, at low fecundity."""
-    return _moments(50, size)
+def figure_3(size: StudySize = REDUCED, site: Site = SUNFLOWER) -> Picture:
+    """Draw means and variances against r, for short-lived seeds.
+
+    Parameters
+    ----------
+    size : StudySize
+        How much to simulate.
+    site : Site
+        The plant, at its low seed survival and its own fecundity.
+
+    Returns
+    -------
+    Picture
+    """
+    return _moments(size, site, site.bank.fecundity)
 
 
-def figure_4(size: StudySize = REDUCED) -> Picture:
-    """Means and variances against r, at high fecundity."""
-    return _moments(150, size)
+def figure_4(size: StudySize = REDUCED, site: Site = SUNFLOWER) -> Picture:
+    """Draw means and variances against r, for short-lived seeds and high fecundity.
+
+    Parameters
+    ----------
+    size : StudySize
+        How much to simulate.
+    site : Site
+        The plant, at its low seed survival and its high fecundity.
+
+    Returns
+    -------
+    Picture
+    """
+    return _moments(size, site, site.high_fecundity)
 
 
-def figure_5(size: StudySize = REDUCED) -> Picture:
-    """Quasi-extinction against r."""
+def figure_5(size: StudySize = REDUCED, site: Site = SUNFLOWER) -> Picture:
+    """Draw quasi-extinction against r.
+
+    Parameters
+    ----------
+    size : StudySize
+        How much to simulate.
+    site : Site
+        The plant, at both seed survivals and both fecundities, and its threshold.
+
+    Returns
+    -------
+    Picture
+    """
     figure, axes = panels(2, 2, height=5.8, sharex=True)
-    cases = [(s, c) for c in FECUNDITIES for s in SURVIVALS]
-    for index, (ax, (s, c)) in enumerate(zip(axes, cases, strict=True)):
-        _against_r(ax, size, "risk", max_survival=s, fecundity=c)
-        label(
-            ax,
-            _R * (index > 1),
-            _RISK,
-            f"{'abcd'[index]}  s₀ = {s}, c = {c}",
-            ylim=(0, 1.02 if s == 0.5 else 0.1),
-        )
+    study = autocorrelation_study(size, site)
+    cases = [(s, c) for c in site.fecundities for s in site.survivals]
+    for ax, letter, (s, c) in zip(axes, "abcd", cases, strict=True):
+        _against_r(ax, study, "risk", max_survival=s, fecundity=c)
+        (highest,) = pick(study, "risk_high", max_survival=s)
+        top = 1.02 if highest.max(initial=0) > 0.5 else max(0.1, highest.max(initial=0))
+        label(ax, _R if letter in "cd" else "", _risk(site), f"{letter}  s₀ = {s:g}, c = {c:g}")
+        ax.set_ylim(0, top)
+        ax.grid(color=SHADE)
     legend(figure, title=_size_note(replace(size, years=min(size.years, 1000))))
-    return Picture(
-        figure, "As r rises, risk falls for struggling populations and rises for secure ones."
-    )
+    first = {"max_survival": site.low_survival, "fecundity": site.bank.fecundity}
+    trends = [
+        f"{_ends(study, 'risk', '.2f', frequency=h, **first)} at h = {h}" for h in FREQUENCIES
+    ]
+    alt = f"Risk against r, for four kinds of plant. In panel a it goes {'; '.join(trends)}."
+    return Picture(figure, alt)
 
 
-def depth_figure(size: StudySize = REDUCED) -> Picture:
-    """The effect of the depth of disturbance, with short-lived seeds."""
+def depth_figure(size: StudySize = REDUCED, site: Site = SUNFLOWER) -> Picture:
+    """Draw the effect of the depth of disturbance, with short-lived seeds.
+
+    Parameters
+    ----------
+    size : StudySize
+        How much to simulate.
+    site : Site
+        The plant, at its low seed survival.
+
+    Returns
+    -------
+    Picture
+    """
     figure, (left, right) = panels(2, height=3.6)
-    for ax, y in (left, "mean"), (right, "growth"):
-        for h, colour in zip(FREQUENCIES[::2], SEQUENCE[::2], strict=True):
-            for r, dashes in (0, "-"), (0.45, "--"):
-                _band(
-                    ax,
-                    depth_study(size),
-                    "mean_depth",
-                    y,
-                    colour,
-                    f"h = {h}, r = {r}",
-                    dashes,
-                    frequency=h,
-                    autocorrelation=r,
-                )
-    label(left, "Mean depth of disturbance ρ", "Mean seeds", ylim=(0, None))
-    label(right, "Mean depth of disturbance ρ", "Growth rate when rare λ")
+    study, s = depth_study(size, site), site.low_survival
+    for h, colour, marker in zip((0.4, 0.55, 0.85), SEQUENCE[::2], "o^v", strict=True):
+        for r, dashes in (0, f"-{marker}"), (0.45, f"--{marker}"):
+            where = {"max_survival": s, "frequency": h, "autocorrelation": r}
+            for ax, y in (left, "mean"), (right, "growth"):
+                _band(ax, study, "mean_depth", y, colour, f"h = {h}, r = {r}", dashes, **where)
+    label(left, _DEPTH, "Mean seeds", f"a  s₀ = {s:g}", ylim=(0, None))
+    label(right, _DEPTH, "Growth rate when rare λ (log scale)", "b")
+    log_scale(right, 2)
     reference_line(right, 1)
     legend(figure, 3)
+    often = {"max_survival": s, "frequency": 0.85, "autocorrelation": 0}
     return Picture(
         figure,
-        "Deeper disturbance always lowers growth when rare, but raises the mean when disturbance "
-        "is frequent.",
+        "The mean bank and λ against the depth of disturbance. At h = 0.85 the mean goes "
+        f"{_ends(study, 'mean', ',.0f', **often)} seeds, and λ "
+        f"{_ends(study, 'growth', '.1f', **often)}.",
     )
 
 
-def clipping_figure() -> Picture:
-    """What happens if an impossible r is forced."""
-    figure, (left, right) = panels(2, sharex=True)
-    asked = np.linspace(-0.85, 0.35, 13)
-    regimes = [clipped(0.8, r) for r in asked]
-    risks = [
-        SeedBank(0.5).simulate(regime, 100, 4096, seed=1, engine="numpy").quasi_extinction()
-        for regime in regimes
-    ]
-    left.plot(asked, [regime.frequency for regime in regimes], "o-", markersize=4)
-    reference_line(left, 0.8, "the h that was asked for")
-    label(left, "The r that was asked for", "The h that results")
-    right.errorbar(
-        asked,
-        [each.value for each in risks],
-        [[r.value - r.low for r in risks], [r.high - r.value for r in risks]],
-        fmt="o-",
-        markersize=4,
+def frequency_figure(size: StudySize = REDUCED, site: Site = SUNFLOWER) -> Picture:
+    """Draw the mean and the variance of the seed bank against the frequency of disturbance.
+
+    Parameters
+    ----------
+    size : StudySize
+        How much to simulate.
+    site : Site
+        The plant, at its own seed survival.
+
+    Returns
+    -------
+    Picture
+    """
+    figure, (left, right) = panels(2)
+    study = depth_study(size, site)
+    plant = {"max_survival": site.bank.max_survival, "mean_depth": COARSE_GRID["mean_depth"][1]}
+    for r, colour, dashes in zip((0, 0.45, 0.75), SEQUENCE[::2], ("-o", "-^", "-v"), strict=True):
+        for ax, y in (left, "mean"), (right, "variance"):
+            _band(ax, study, "frequency", y, colour, f"r = {r}", dashes, autocorrelation=r, **plant)
+    label(left, "Frequency h", "Mean seeds", f"a  s₀ = {site.bank.max_survival:g}", xlim=(0, 1))
+    label(right, "Frequency h", "Variance of seeds", "b", xlim=(0, 1))
+    right.yaxis.set_major_formatter("{x:,.12g}")
+    legend(figure)
+    frequencies, variance = pick(study, "frequency", "variance", autocorrelation=0.75, **plant)
+    return Picture(
+        figure,
+        "The mean and variance of the seed bank against h. At r = 0.75 the mean goes "
+        f"{_ends(study, 'mean', ',.0f', autocorrelation=0.75, **plant)} seeds, and the variance is "
+        f"greatest at h = {frequencies[variance.argmax()]:g}.",
     )
-    label(right, "The r that was asked for", _RISK, ylim=(0, None))
-    for ax in (left, right):
-        ax.axvspan(
-            -0.9,
-            MarkovDisturbance.lowest_autocorrelation(0.8),
-            color=SHADE,
-            label="impossible: p and q clipped",
-        )
+
+
+def clipping_figure(site: Site = SUNFLOWER) -> Picture:
+    """Show what happens if an impossible r is forced.
+
+    Parameters
+    ----------
+    site : Site
+        The plant, at its low seed survival, and its threshold.
+
+    Returns
+    -------
+    Picture
+    """
+    figure, axes = panels(2, 2, height=4.6, sharex=True, height_ratios=[2, 3])
+    cases = [(0.8, site.bank.fecundity), (0.4, site.high_fecundity)]
+    for top, bottom, (h, c) in zip(axes[:2], axes[2:], cases, strict=True):
+        edge = MarkovDisturbance.lowest_autocorrelation(h)
+        asked = np.concatenate([np.linspace(-0.85, edge, 3), np.linspace(edge, 0.3, 4)[1:]])
+        regimes = [clipped(h, r, site.regime.mean_depth) for r in asked]
+        plant = {"max_survival": site.low_survival, "fecundity": c, "cells": REDUCED.cells}
+        runs = [site.simulate(regime, 80, 2048, paths=False, **plant) for regime in regimes]
+        risks = [run.quasi_extinction(site.threshold) for run in runs]
+        value, low, high = np.transpose([(risk.value, risk.low, risk.high) for risk in risks])
+        top.plot(asked, [regime.frequency for regime in regimes], "o-", markersize=4)
+        reference_line(top, h, "the h that was asked for")
+        label(top, "", "The h that results", f"Asking for h = {h}, with c = {c:g}")
+        bottom.fill_between(asked, low, high, color=BLUE, alpha=0.2, linewidth=0, zorder=2)
+        bottom.plot(asked, value, "o-", markersize=4)
+        label(bottom, "The r that was asked for", _risk(site))
+        for ax in top, bottom:
+            ax.axvspan(-0.9, edge, color=SHADE, label="impossible: p or q is clipped to 0")
     legend(figure)
     return Picture(
         figure,
-        "Past the boundary the true frequency drops, and risk turns upward, making a false "
-        "minimum.",
+        "The frequency and the risk that result from each r. Where r is impossible, the frequency "
+        "drifts from the one that was asked for, towards a half.",
     )
 
 
 def grid_figure(table: Table) -> Picture:
-    """The paper's whole grid at its middle depth, with impossible pairs masked."""
+    """Draw the paper's whole grid at its middle depth, with impossible pairs masked.
+
+    Parameters
+    ----------
+    table : Table
+        A sweep of `scenario` over `WHOLE_GRID`.
+
+    Returns
+    -------
+    Picture
+    """
     figure, axes = panels(2, 2, height=5.6, sharex=True, sharey=True)
     h, r = WHOLE_GRID["frequency"], WHOLE_GRID["autocorrelation"]
     cases = [(column, s) for column in ("mean", "risk") for s in SURVIVALS]
@@ -434,17 +420,11 @@ def grid_figure(table: Table) -> Picture:
         rows = (table["max_survival"] == s) & (table["mean_depth"] == MEAN_DEPTHS[2])
         values = np.ma.masked_invalid(table[column][rows].astype(float).reshape(len(h), len(r)).T)
         ax.set_facecolor(SHADE)
-        figure.colorbar(
-            heat_map(ax, h, range(len(r)), values),
-            label="Mean seeds" if column == "mean" else _RISK,
-        )
+        name = "Mean seeds" if column == "mean" else _risk(SUNFLOWER)
+        figure.colorbar(heat_map(ax, h, range(len(r)), values), label=name)
         ax.set_yticks(range(len(r)), map(str, r))
-        label(
-            ax,
-            "Frequency h" * (column == "risk"),
-            _R * (s == 0.5),
-            f"s₀ = {s}, ρ = {MEAN_DEPTHS[2]}",
-        )
+        label(ax, "Frequency h", _R, f"s₀ = {s}, ρ = {MEAN_DEPTHS[2]}")
+        ax.label_outer()
     return Picture(
         figure,
         "Mean seeds and quasi-extinction over frequency and autocorrelation; grey pairs are "
