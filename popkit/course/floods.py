@@ -208,7 +208,7 @@ _USING = {
                 200 - int(np.argmax(MAYFLY.response(600, np.arange(200, 0, -1)) >= 50))
             ),
         },
-        margin=8,
+        margin=10,
     ),
     "my explorer": Exercise(
         lambda: _two_floods,

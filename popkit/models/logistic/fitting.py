@@ -140,7 +140,8 @@ def fit_logistic(
         0 means "below the detection limit", which is evidence too.
     free : list of str
         The parameters to estimate: any of the model's but `mortality_threshold`. Add "initial" if
-        the size at time 0 is unknown.
+        the size at time 0 is unknown. Counts can seldom tell more than four, and asking for many
+        more is slow.
     initial : float, optional
         N at time 0, before any event. As in `simulate`, it defaults to the baseline capacity.
     detection_limit : float, optional
@@ -162,7 +163,7 @@ def fit_logistic(
     >>> fit = pk.fit_logistic(guess, [(0, 100)], [0, 5, 10, 15, 20, 30], counts)
     >>> rate = fit.intervals["growth_rate"]
     >>> round(rate.low, 2), round(rate.high, 2)
-    (0.19, 0.28)
+    (0.2, 0.29)
     """
     require_type("model", model, DisturbedLogistic)
     names, level = _free_names(free), require_level(level)

@@ -85,8 +85,11 @@ class Likelihood:
 
         if moving.any():
             bounds = _NEAR_ZERO, self.top[moving]
+            # A profile makes many descents, each from near its answer, and may crawl along a ridge.
+            effort = {"ftol": 1e-6} if held is None else {"ftol": 1e-3 / len(self.times)}
+            effort["max_nfev"] = 100 if held is None else 30
             with np.errstate(divide="ignore", invalid="ignore"):  # a flat surface has no downhill
-                found = least_squares(residuals, start[moving], bounds=bounds, ftol=1e-6, gtol=1e-6)
+                found = least_squares(residuals, start[moving], bounds=bounds, gtol=1e-6, **effort)
             x[moving] = found.x
         misfit = float(np.sum(self.residuals(x) ** 2))
         if misfit < self.misfit:

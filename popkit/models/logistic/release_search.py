@@ -43,7 +43,7 @@ def good_schedules(
         days = np.maximum.accumulate(np.maximum(days.round() - spacing, 0), axis=-1) + spacing
         sizes = np.where((days < season) & (sizes > species.min_magnitude), sizes, 0)
         water = sizes.sum(axis=-1, keepdims=True)
-        sizes = sizes * limits / np.maximum(water * (1 + 1e-12), limits)
+        sizes = sizes * (limits / np.maximum(water * (1 + 1e-12), limits))
         return days, sizes, _rough_means(species, days, sizes, season)
 
     def best_of(days: Array, sizes: Array, means: Array) -> tuple[Array, Array]:

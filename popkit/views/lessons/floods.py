@@ -76,7 +76,7 @@ def figure_1(species: Models = SPECIES, setting: Setting = RIVER) -> Picture:
     for ax, (name, model) in zip(axes, species.items(), strict=True):
         surface = model.response(sizes[:, None], waits)
         image = heat_map(ax, waits, sizes, surface, vmin=0, vmax=top)
-        if surface.min() < top / 2 < surface.max():
+        if surface.min() < top / 2 < surface.max().round(9):
             half = ax.contour(waits, sizes, surface, [top / 2], colors="white", linewidths=0.9)
             ax.clabel(half, fontsize=8)
         size, wait, peak = highest_point(model.response, setting.largest, setting.horizon)
@@ -188,7 +188,7 @@ def figure_4(readings: Models = READINGS, setting: Setting = SAVANNA) -> Picture
     """
     top, findings = highest_capacity(readings, needs_baseline=False), []
     figure, (left, right) = panels(2, height=3.5)
-    intervals = np.unique(np.linspace(1, setting.longest_interval, 20).round())
+    intervals = np.arange(1, setting.longest_interval + 1, 1 + setting.longest_interval // 40)
     runs = {
         name: [regular_events(model, interval, setting) for interval in intervals]
         for name, model in readings.items()

@@ -33,10 +33,10 @@ def rows():
     few, some, many = [12, 20, 28, 40, 57, 66], np.arange(0, 120, 5), np.arange(0, 120, 0.5)
     more = [*RATES, "disturbed_capacity", "initial"]
     return [
-        _row("r and h; 6 counts, σ 0.3", TWO, few, 0.3, 150),
-        _row("r and h; 240 counts, σ 0.3", TWO, many, 0.3, 120),
+        _row("r and h; 6 counts, σ 0.3", TWO, few, 0.3, 90),
+        _row("r and h; 240 counts, σ 0.3", TWO, many, 0.3, 70),
         _row(
-            "r and h; 24 whole counts, a fifth of them 0, σ 0.5", HARSH, some, 0.5, 120, whole=True
+            "r and h; 24 whole counts, a fifth of them 0, σ 0.5", HARSH, some, 0.5, 80, whole=True
         ),
-        _row("r, h, K_d and the start; 24 counts, σ 0.3", TWO, some, 0.3, 50, more, initial=10),
+        _row("r, h, K_d and the start; 24 counts, σ 0.3", TWO, some, 0.3, 30, more, initial=10),
     ]

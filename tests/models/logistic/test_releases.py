@@ -54,6 +54,11 @@ def test_more_water_is_never_worse_and_every_plan_keeps_the_rules(seed):
         assert set(days) <= set(range(60)) and plan.mean_for(species) == plan.mean_population
 
 
+def test_a_vast_scale_does_not_overflow():
+    vast = pk.DisturbedLogistic(0.23, 0, 40, 100, 0.01, 5, 1e200)
+    assert pk.best_releases(vast, 1e300, 20, 1).mean_population > 70
+
+
 def test_a_budget_between_round_numbers_is_used_to_the_full():
     assert pk.best_releases(MAYFLY, 37).events[:, 1].sum() == pytest.approx(37, rel=1e-5)
 

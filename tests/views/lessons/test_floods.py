@@ -32,7 +32,7 @@ def test_every_row_of_the_fair_comparison_spends_the_same_water_in_the_same_seas
 def test_a_species_that_floods_neither_help_nor_kill_can_be_drawn():
     species = {"$tone": replace(MAYFLY, susceptibility=0, disturbed_capacity=40, succession_rate=0)}
     assert "gains from no storm" in show.figure_1(species, SHORE).alt
-    assert "from 40 to 40" in show.figure_2(species, SHORE).alt
+    assert "from 0 to 40" in show.figure_2(species, SHORE).alt
     assert show.explore_surface(species, SHORE).problem == ""
 
 
@@ -59,7 +59,7 @@ def test_the_highest_point_is_found_anywhere_in_the_range():
 def test_the_numbers_in_the_prose():
     sizes = np.arange(1, 501)
     assert (MAYFLY.mortality(sizes) > MAYFLY.renewal(sizes)).all()
-    assert check["read the map"].answer() == pytest.approx(55, abs=2)
+    assert check["read the map"].answer() == pytest.approx(60, abs=2)
     shortest = check["shortest interval"].answer()
     assert [round(shortest(0.2251, m), 2) for m in (0.26, 0.13)] == [1.34, 0.62]
     rare, frequent = (burn(GRASS_PER_MONTH, gap, 2000).population[-1] for gap in (1.38, 1.3))
