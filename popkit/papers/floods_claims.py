@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popkit.models.checks import Array
+from popkit.models.checks import Array, Mask
 from popkit.models.logistic.general_solution import logistic_solution
 from popkit.models.logistic.model import DisturbedLogistic
 from popkit.papers.claim import Claim
@@ -287,7 +287,7 @@ def _field_test() -> list[Claim]:
     def rates(column: str, *groups: object) -> list[float]:
         return [100 * hits[table[column] == group].mean() for group in groups]
 
-    def over_predicts(rows: Array, kind: str) -> Claim:
+    def over_predicts(rows: Mask, kind: str) -> Claim:
         computed = (
             f"of {len(too_high[rows])} {kind}, {too_high[rows].sum()} are too high and "
             f"{too_low[rows].sum()} too low"

@@ -277,7 +277,7 @@ def _confounding(slopes: Array, index: int, names: Sequence[str]) -> str:
     strengths = np.linalg.norm(slopes, axis=0)
     if strengths[index] < 1e-9:
         return "near the best fit, it has no effect on them"
-    others = [each for each in np.flatnonzero(strengths >= 1e-9) if each != index]
+    others = [each for each in range(len(names)) if each != index and strengths[each] >= 1e-9]
     shapes, shape = slopes[:, others] / strengths[others], slopes[:, index] / strengths[index]
     weights = np.linalg.lstsq(shapes, shape, rcond=1e-7)[0]
     if np.linalg.norm(shapes @ weights - shape) > 1e-6:

@@ -73,7 +73,7 @@ def _dragonfly_larva(pen: _Pen) -> None:
 def _ostracod(pen: _Pen) -> None:
     """From the side, facing right: a hinged shell, with bristly limbs poking out."""
     for root, tip in ((0.6, 0.2), (1.15, 0.42)), ((0.6, -0.15), (1.12, -0.4)):
-        pen.line(*zip(root, tip, strict=True), 2)
+        pen.line([root[0], tip[0]], [root[1], tip[1]], 2)
         for fan in np.linspace(-0.22, 0.22, 4):
             pen.line([tip[0], tip[0] + 0.35], [tip[1], 1.25 * tip[1] + fan], 0.7)
     for x in (0.1, -0.45):

@@ -188,7 +188,7 @@ def figure_4(readings: Models = READINGS, setting: Setting = SAVANNA) -> Picture
     """
     top, findings = highest_capacity(readings, needs_baseline=False), []
     figure, (left, right) = panels(2, height=3.5)
-    intervals = np.arange(1, setting.longest_interval + 1, 1 + setting.longest_interval // 40)
+    intervals = range(1, setting.longest_interval + 1, 1 + setting.longest_interval // 40)
     runs = {
         name: [regular_events(model, interval, setting) for interval in intervals]
         for name, model in readings.items()
