@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popkit.models.charts import Bars, Chart, Lines
-from popkit.models.checks import Array, InputError, UndefinedError, require_choice
+from popkit.models.checks import Array, InputError, require_choice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,14 +42,6 @@ def format_value(value: object) -> str:
     if isinstance(value, tuple | list | np.ndarray):
         return ", ".join(map(format_value, value))
     return str(value)
-
-
-def value_or_reason(compute: Callable[..., Any], *arguments: Any) -> Any:
-    """`compute(*arguments)` for a cell of a table, or the words for why it is undefined."""
-    try:
-        return compute(*arguments)
-    except UndefinedError as error:
-        return str(error)
 
 
 class Result:

@@ -26,6 +26,7 @@ from popkit.views.style import (
 )
 
 _MOST_RUNS = 30
+_LETTERS_WIDE = 120
 _MARKERS = "o^sDv"
 
 
@@ -46,8 +47,9 @@ def draw(charts: Chart | Sequence[Chart]) -> Picture:
                 descriptions.append(_histogram(ax, chart))
             case Grid():
                 descriptions.append(_grid(ax, chart))
-    if any(ax.get_legend_handles_labels()[0] for ax in axes):
-        legend(figure, 5)
+    if names := [name for ax in axes for name in ax.get_legend_handles_labels()[1]]:
+        fits_one_row = sum(len(name) + 8 for name in names) <= _LETTERS_WIDE
+        legend(figure, 5 if fits_one_row else max(1, _LETTERS_WIDE // (max(map(len, names)) + 8)))
     return Picture(figure, " ".join(descriptions))
 
 

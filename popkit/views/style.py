@@ -148,19 +148,13 @@ def heat_map(ax: Axes, x: ArrayLike, y: ArrayLike, values: ArrayLike, **settings
 def matrix_map(ax: Axes, names: Sequence[str], values: ArrayLike) -> Any:
     """A signed square table as a heat map, with its numbers if there is room."""
     grid = np.asarray(values)
-    reach = np.abs(grid).max() or 1
+    reach = np.nanmax(np.abs(grid)) or 1
     image = ax.imshow(grid, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
     for axis in "xy":
         name_ticks(ax, names, axis)
+    decimals = 0 if reach >= 10 else max(2, 1 - math.floor(math.log10(reach)))
     for (row, column), value in np.ndenumerate(grid if len(grid) <= 8 else np.empty((0, 0))):
         ink = "white" if abs(value) > 0.6 * reach else BLACK
-        ax.text(
-            column,
-            row,
-            f"{value:.{2 if reach < 10 else 0}f}" if value else "",
-            ha="center",
-            va="center",
-            color=ink,
-            fontsize=8,
-        )
+        text = f"{value:z.{decimals}f}" if value else ""
+        ax.text(column, row, text, ha="center", va="center", color=ink, fontsize=8)
     return image

@@ -48,6 +48,16 @@ def as_listed(values: Any) -> Any:
     return list(values.values()) if isinstance(values, Mapping) else values
 
 
+def _may_be_in_order(labels: Sequence[str], stages: Sequence[str]) -> bool:
+    """Whether there is a label for each stage, and none looks like another place's stage."""
+    given, known = ([name.strip().casefold() for name in names] for names in (labels, stages))
+    if len(given) != len(known) or all(label.isdecimal() for label in given):
+        return False
+    return all(
+        label == stage or label not in known for label, stage in zip(given, known, strict=True)
+    )
+
+
 def in_stage_order(name: str, values: Any, stages: Sequence[str]) -> Any:
     """`values` in the order of `stages` if it names them, and as it is if it names nothing."""
     labels = [str(label) for label in _labels(values)]
@@ -56,10 +66,10 @@ def in_stage_order(name: str, values: Any, stages: Sequence[str]) -> Any:
         return [by_label[stage] for stage in stages]
     if not (names_on(values) or isinstance(values, Mapping)):
         return values
-    if tuple(stages) == stage_names(None, len(stages)) and not set(labels) & set(stages):
+    if _may_be_in_order(labels, stages):
         warnings.warn(
-            f"{name} names its stages but the model does not, so it is read in the order given: "
-            f"{quote(labels)}; give the model stages= to read it by name",
+            f"{name} has the names {quote(labels)}, but the model's stages are {quote(stages)}, so "
+            "it is read in the order given; use the same names for both to have it read by name",
             DataWarning,
             stacklevel=4,
         )

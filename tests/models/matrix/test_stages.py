@@ -39,9 +39,15 @@ def test_values_are_read_by_name(call, kind):
 
 
 @pytest.mark.parametrize("call", CALLS)
-def test_a_name_that_is_no_stage_is_refused(call):
-    with pytest.raises(pk.InputError, match="has a value for 'Egg'"):
-        CALLS[call](lambda *v: pd.Series(v, ["Egg", *STAGES[1:]][: len(v)]))
+def test_other_names_are_refused_if_they_seem_out_of_order(call):
+    with pytest.raises(pk.InputError, match="has a value for 'Young'"):
+        CALLS[call](lambda *v: pd.Series(v, ["Young", "Egg", "Adult"][: len(v)]))
+
+
+def test_other_names_are_otherwise_read_in_order_as_in_the_first_release_but_with_a_warning():
+    with pytest.warns(pk.DataWarning, match="in the order given"):
+        start = MODEL.project(pd.Series([1, 2, 3], ["eggs", "Young", "adult"]), 0)
+    assert start.tolist() == [[1, 2, 3]]
 
 
 def test_rates_lend_their_names_to_a_model_that_is_given_none():

@@ -150,7 +150,12 @@ class MatrixPower:
         def gap(rest: float) -> float:
             return float(side * (_binomials(rest) @ terms - 1))
 
-        self._rest = 1.0 if gap(1) >= 0 else float(brentq(gap, 0, 1, xtol=1e-14))
+        if gap(1) >= 0:
+            self._rest = 1.0
+        elif gap(0) <= 0:  # the roots of a nearly singular matrix can round past the crossing
+            self._rest = 0.0
+        else:
+            self._rest = float(brentq(gap, 0, 1, xtol=1e-14))
         halves = sum(taken / 2 ** (i + 1) for i, taken in enumerate(self._taken))
         self.fraction = max(halves + self._rest / 2 ** len(self._roots), TIE)
 
