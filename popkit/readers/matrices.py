@@ -13,7 +13,7 @@ from popkit.readers.layouts.printouts import straightened
 from popkit.readers.layouts.search import find_matrices
 from popkit.readers.source import Source, cropped, read_sheets
 from popkit.readers.steps.numbers import NumberReader, is_blank, is_missing
-from popkit.readers.steps.sheet import CellError, listed, warn
+from popkit.readers.steps.sheet import CellError, listed, warn, words
 
 
 def read_matrix(
@@ -71,9 +71,13 @@ def read_matrix(
                 f"name={names[0]!r}, or use read_matrices"
             )
         name = names[0]
-    if not isinstance(name, str | int) or str(name) not in entries:
+    # "wet" also finds R's "$wet" and MATLAB's "wet =".
+    found = (
+        [name] if name in list(entries) else [k for k in entries if words(k) == words(str(name))]
+    )
+    if len(found) != 1:
         raise InputError(f"name must be one of {listed(entries, 20)}, not {quote(name)}")
-    return _Builder(empty_as_zero, transpose, decimal).model(entries[str(name)])
+    return _Builder(empty_as_zero, transpose, decimal).model(entries[found[0]])
 
 
 def read_matrices(

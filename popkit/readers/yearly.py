@@ -1,5 +1,6 @@
 """Read yearly records: two counts a year, or presence and absence."""
 
+import calendar
 import datetime
 import math
 import re
@@ -13,7 +14,7 @@ from popkit.models.checks import Array, quote, require_choice, set_fields
 from popkit.models.results import Plottable, Table
 from popkit.models.seasonal.model import SEASONS
 from popkit.readers.source import Source
-from popkit.readers.steps.dates import is_split_year, month_number
+from popkit.readers.steps.dates import EPOCH, DateReader, is_date, is_split_year, month_number
 from popkit.readers.steps.headers import Key
 from popkit.readers.steps.numbers import NumberReader, is_blank, is_number
 from popkit.readers.steps.records import YEAR, Missing, Options, Records, Where
@@ -253,15 +254,24 @@ def _read_seasons(
     rows = [table.rows[is_breeding.argmin()], table.rows[is_breeding.argmax()]]
     names = [row[column] for row in rows]
     for when in table.matches("month|(.* )?date")[:1]:
-        months = [_month_of(row[when]) for row in rows]
+        read = DateReader(table.distinct(when), None, None)
+        months = [_month_of(row[when], read) for row in rows]
         names = [f"{name} {month}".strip() for name, month in zip(names, months, strict=True)]
     return is_breeding, names
 
 
-def _month_of(cell: str) -> str:
-    """A month's name, from its name, its number or a date such as 2011-04-20."""
-    match = re.fullmatch(r"(?:\d{4}-)?(0?[1-9]|1[0-2])(?:-\d\d.*)?", cell, re.ASCII)
-    return f"{datetime.date(2000, int(match[1]), 1):%b}" if match else cell
+def _month_of(cell: str, read: DateReader) -> str:
+    """A month's name, from its name, its number or a date; "?" if the date is in doubt."""
+    if re.fullmatch("0?[1-9]|1[0-2]", cell):
+        return calendar.month_abbr[int(cell)]
+    try:
+        return (
+            f"{EPOCH + datetime.timedelta(seconds=read(cell).seconds):%b}"
+            if is_date(cell)
+            else cell
+        )
+    except (CellError, OverflowError):
+        return "?"
 
 
 def _first_count(table: Records, nonbreeding: str, breeding: str) -> str:
@@ -273,6 +283,7 @@ def _first_count(table: Records, nonbreeding: str, breeding: str) -> str:
     year = next(i for i, role in table.roles.items() if role == "year")
     is_calendar = not any(map(is_split_year, table.distinct(year)))
     is_calendar &= not re.search(f"{_LATER}|{_EARLIER}", f"{after} {before}")
+    is_calendar &= not after.endswith("?") and not before.endswith("?")
     is_southern = re.search(_SOUTH, " ".join([*table.preamble, after, before]).lower())
     if re.search(_LATER, before) and not re.search(f"{_LATER}|{_EARLIER}", after):
         return "nonbreeding"

@@ -1,7 +1,6 @@
 import io
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -9,21 +8,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import popkit as pk
+from tests.readers.files import workbook
 
 MATRIX = [[0, 0, 4.5], [0.3, 0.25, 0], [0, 0.5, 0.9]]
 NAMES = ("egg", "jeune âge", "adult")
 CSV = ",egg,jeune âge,adult\negg,0,0,4.5\njeune âge,0.3,0.25,0\nadult,0,0.5,0.9\n"
 BARE = "0,0,4.5\n0.3,0.25,0\n0,0.5,0.9\n"
-
-
-def workbook(**sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
 
 
 NAMED = {
@@ -202,12 +192,6 @@ def test_parts():
         ("just words\n", "no matrix"),
         ("A =\n\n  1.0e+03 *\n\n  0 1.2\n  0.0003 0\n", "scale factor"),
         ("age,survival,fecundity\n0,0.5,0\n1,0.8,2\n2,0,3\n", "MatrixModel.leslie"),
-        (b"", "empty"),
-        (b"PK\x03\x04 broken", "not a readable"),
-        (b"\xd0\xcf\x11\xe0 old", "save it as .xlsx"),
-        (b"\x89PNG\0\0 and so on and so on", "not a text file"),
-        ("no such file.csv", "cannot open"),
-        (b"0" * 20_000_001, "20 MB"),
         (("0," * 500 + "0\n") * 501, "limit is 500"),
     ],
     ids=lambda value: repr(value)[:30],
@@ -215,39 +199,3 @@ def test_parts():
 def test_problems_are_named(source, words):
     with pytest.raises(pk.InputError, match=words):
         pk.read_matrix(source)
-
-
-@pytest.mark.filterwarnings("ignore::popkit.DataWarning")
-@pytest.mark.parametrize(
-    "reader", [pk.read_matrices, pk.read_disturbances, pk.read_counts, pk.read_presence]
-)
-@given(
-    st.lists(
-        st.sampled_from(
-            [
-                *'01,,;\t \n\n\n[]"#-²',
-                "0.5",
-                "NA",
-                "a",
-                "year",
-                "date",
-                "matU",
-                "matA",
-                "season",
-                "cfs",
-                "spring",
-                "fall",
-                "1999",
-                "2001-02-03",
-            ]
-        ),
-        max_size=30,
-    )
-)
-def test_scrambled_text_is_read_or_refused_and_never_crashes(reader, pieces):
-    try:
-        result = reader("".join(pieces) + "\n")
-    except pk.InputError as error:
-        assert "the pasted text" in str(error) or "stages" in str(error)
-    else:
-        assert repr(result)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from popkit.readers.layouts.grids import Entry, Grid, Row, is_entry, part_named
 from popkit.readers.steps.sheet import Sheet, listed, warn, words
@@ -52,7 +53,7 @@ class Block:
     beside: list[str] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The number of columns of entries."""
         return max(len(self.header), 1, *(len(row.cells) for row in self.rows))
@@ -67,6 +68,12 @@ class Block:
         """Whether a short title calls it sensitivities, standard errors or the like."""
         titles = [words(line) for line in [self.title, *self.above[-2:]]]
         return any(_DERIVED.search(title) and len(title.split()) < 9 for title in titles)
+
+    @property
+    def is_series(self) -> bool:
+        """Whether its rows are years or steps, as in a projection."""
+        is_timed = re.fullmatch(r"years?|time( steps?)?|t|steps?|date", words(self.corner))
+        return bool(is_timed) and all(map(is_entry, self.labels)) and self.labels != self.header
 
     @property
     def span(self) -> str:
@@ -126,6 +133,8 @@ class Block:
             )
         if set(map(loosely, self.header)) == set(map(loosely, self.labels)):
             return
+        if self.is_series:
+            raise self.sheet.error(f"its rows are times, and not stages. {otherwise}")
         names = [words(name) for name in [*self.header, *self.labels]]
         if any(re.fullmatch(_VITAL_RATE, name) for name in names):
             raise self.sheet.error(

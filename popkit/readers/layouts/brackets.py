@@ -39,7 +39,7 @@ def coded_matrices(sheet: Sheet) -> Iterator[Entry]:
     text = re.sub(r"#.*|(?<![0-9])%.*", "", sheet.text)
     matches = [match for match in _MATRIX.finditer(text) if _holds_entries(match)]
     # Beside a matrix, a list on one line is a vector. Alone, it is how Rcompadre writes a matrix.
-    matrices = [match for match in matches if not _is_one_row(match)] or matches
+    matrices = [match for match in matches if not _is_vector(match)] or matches
     notes = ("Left out the vectors",) if len(matrices) < len(matches) else ()
     changed = set(_CHANGE.findall(text)) if matrices else set()
     line, position = 1, 0
@@ -48,7 +48,7 @@ def coded_matrices(sheet: Sheet) -> Iterator[Entry]:
         before = text[max(0, position - 120) : position]
         lead = _BEFORE.split(before)[0].rpartition("\n")[2]
         label = _NAME.search(lead)
-        name = next(filter(None, label.groups())).strip() if label else ""
+        name = next(filter(None, label.groups())).strip(" '\"") if label else ""
         is_changed = name in changed or (not label and lead.endswith(tuple("(*/+-^@")))
         grid = partial(_code_grid, sheet, match, line, is_changed)
         yield Entry(name, sheet, {"A": grid}, f"line {line}", notes)
@@ -56,6 +56,10 @@ def coded_matrices(sheet: Sheet) -> Iterator[Entry]:
 
 def _is_one_row(match: re.Match[str]) -> bool:
     return match[0][0] == "[" and not re.search(r"[;\n]|\][\s,]*+\[", match[0])
+
+
+def _is_vector(match: re.Match[str]) -> bool:
+    return _is_one_row(match) or not re.search(r"[\d.][ \t,]++[\w.+-]", match[0])
 
 
 def _holds_entries(match: re.Match[str]) -> bool:

@@ -17,8 +17,7 @@ def named_blocks(sheet: Sheet, rows: list[Row]) -> tuple[list[Block], list[Row]]
     for top, row in enumerate(rows[:-1]):
         first = top + 2 if is_unit_row(rows[top + 1]) and top + 2 < len(rows) else top + 1
         for left in range(1, len(row.cells)):
-            is_corner = is_name(row[left]) and is_name(rows[first][left - 1])
-            if is_corner and not is_name(rows[first][left]) and (top, left) not in page.taken:
+            if _is_corner(row, rows[first], left) and (top, left) not in page.taken:
                 blocks += page.cut_out(top, first, left)
     if not blocks:
         return [], rows
@@ -31,6 +30,13 @@ def named_blocks(sheet: Sheet, rows: list[Row]) -> tuple[list[Block], list[Row]]
         for i, row in enumerate(rows)
     )
     return blocks, [row for row in rest if row.cells]
+
+
+def _is_corner(head: Row, first: Row, left: int) -> bool:
+    """Whether column names, and row names, could start here. Ages are names too."""
+    if head[left].isdecimal() and first[left - 1].isdecimal():
+        return not is_entry(head[left - 1]) and not is_name(first[left])
+    return is_name(head[left]) and is_name(first[left - 1]) and not is_name(first[left])
 
 
 def is_unit_row(row: Row) -> bool:

@@ -12,8 +12,7 @@ from popkit.readers.steps.sheet import Cells, Sheet, warn
 from popkit.readers.steps.text import SPACES
 
 _CUT_SHORT = re.compile(
-    r"\b\d+ more (rows?|variables?)\b|reached getOption|\d  ?\.\.\.  +\d|^\.\.\.? +\.\.\. ",
-    re.MULTILINE,
+    r"\d more (rows?|variables?)\b|reached getOption|\d\.? {1,20}\.\.\. {1,20}\d"
 )
 _SCALE = re.compile(r"(?:\w+ = )?1\.0+e([-+]?\d\d?) ?\*")
 _COLUMNS = re.compile(r"Columns? (\d{1,4})(?: (?:through|and|to) \d+)?:?")
@@ -54,6 +53,8 @@ def _align(lines: list[str], rows: list[Cells]) -> None:
     for i, row in enumerate(rows):
         if row and row[-1] == "\\":
             rows[i] = row[:-1]
+        elif i and len(row) == len(rows[i - 1]) > 0 and row[0][:1] == "<" and is_type_row(row):
+            rows[i - 1], rows[i] = ["", *rows[i - 1]], ()  # a tibble, which numbers its rows
     for run in _runs(rows):
         # A header such as "Age 1  Age 2" ends in a number too; it is the line that is indented.
         tops = [
@@ -70,13 +71,8 @@ def _align(lines: list[str], rows: list[Cells]) -> None:
 def _align_block(lines: list[str], rows: list[Cells], top: int, body: range) -> bool:
     if len(body) < 2 or '"' in lines[top]:
         return False
-    second = None  # a tibble's types, or pandas's name for the rows, on a line of its own
-    if (
-        top
-        and rows[top]
-        and rows[top - 1]
-        and (is_type_row(rows[top]) or len(rows[top]) == 1 and lines[top][0] != " ")
-    ):
+    second = None  # pandas puts its name for the rows on a line of its own
+    if top and len(rows[top]) == 1 and rows[top - 1] and lines[top][0] != " ":
         top, second = top - 1, top
     head = (
         lines[top]
@@ -116,7 +112,7 @@ def _align_block(lines: list[str], rows: list[Cells], top: int, body: range) -> 
         head[a:b].strip() for a, b in zip([0, margin, *cuts], [margin, *cuts], strict=False)
     )
     if second:
-        corner = "" if is_type_row(rows[second]) else f"{rows[second][0]} \\ {corner}".rstrip(" \\")
+        corner = f"{rows[second][0]} \\ {corner}".rstrip(" \\")
         rows[second] = ()
     rows[top] = [corner, *names]
     for i, label, row in zip(body, labels, entries, strict=True):

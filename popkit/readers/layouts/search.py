@@ -32,7 +32,9 @@ def find_matrices(sheets: list[Sheet]) -> dict[str, Entry]:
 def _without_leftovers(found: list[Entry | Block]) -> list[Entry]:
     """Beside a matrix, a vector or a table of results is not a matrix that has gone wrong."""
     blocks = [each for each in found if isinstance(each, Block)]
-    squares = [block for block in blocks if block.is_square and block.width > 1]
+    squares = [
+        block for block in blocks if block.is_square and block.width > 1 and not block.is_series
+    ]
     stages = {loosely(name) for block in squares for name in block.header + block.labels}
     size = max((block.width for block in squares), default=0)
     has_larger = any(len(block.rows) * block.width > 1 for block in blocks)
@@ -41,7 +43,7 @@ def _without_leftovers(found: list[Entry | Block]) -> list[Entry]:
         height, width = len(block.rows), block.width
         if not squares and len(blocks) == len(found):
             return has_larger and height * width == 1
-        if min(height, width) < 2 or (block.is_derived and not block.is_square):
+        if min(height, width) < 2 or block.is_series or (block.is_derived and not block.is_square):
             return True
         if block.is_square:
             return False
@@ -55,9 +57,7 @@ def _without_leftovers(found: list[Entry | Block]) -> list[Entry]:
     gone = set(map(id, leftovers))
     if tables := [block for block in leftovers if min(len(block.rows), block.width) > 1]:
         places = listed(block.span for block in tables)
-        warn(
-            tables[0].sheet.origin, f"left out the numbers in {places}, which are no square matrix"
-        )
+        warn(tables[0].sheet.origin, f"left out the numbers in {places}, which are no matrix")
     places = listed(_place(block, found) for block in leftovers)
     notes = (f"Left out other numbers, in {places}",) if leftovers else ()
     entries = [e.entry() if isinstance(e, Block) else e for e in found if id(e) not in gone]

@@ -20,9 +20,11 @@ _NO_FLOW = (
     r"(.* )?(level|stage|height|ht|depth|elevation|niveau|wasserstand|vattenstånd|x?00065|x?00010"
     r"|temp(erature)?|w?temp|rain(fall)?|precip(itation)?|velocity|conductance|turbidity)( .*)?"
 )
-_ABOUT_A_VALUE = (
-    r"(.* )?(cd|code|flags?|date|dt|tm|time|quality|qual|qualifiers?|symbol|sym|grade|status|id|no"
-    r"|number|units?|year|month|day|doy|lat|lon|long|latitude|longitude|type|unnamed)( .*)?|x|y"
+_VALUE = r"(.* )?(value|valeur|wert|valor|result(at)?)( .*)?"
+_FLAG = r"(.* )?(cd|code|flags?|date|dt|tm|quality|qual|qualifiers?|symbol|sym|grade|status)( .*)?"
+_LABEL = (
+    r"(.* )?(time|id|no|number|units?|year|month|day|doy|lat|lon|long|latitude|longitude|type"
+    r"|unnamed)( .*)?|x|y"
 )
 _SITE = (
     r"(\w+ )?(site|station|gauge|gage|location|river|stream|catchment|basin)s?"
@@ -108,53 +110,43 @@ def _meaning(table: Records, column: int, cell: str) -> str:
 
 def magnitude_column(table: Records, given: str | float | None, unit: Unit | None) -> int | None:
     """The column of magnitudes; None if every event has the same size."""
-    if given is not None and not isinstance(given, str):
-        require_between("magnitude", given, 0)
+    if isinstance(given, str):
+        return table.take("magnitude", given)
+    if given is not None:
+        table.note(f"Every event has size {require_between('magnitude', given, 0):g}")
         return None
-    values = [
-        i
-        for i in table.spare()
-        if i not in table.matches(_ABOUT_A_VALUE) or flow_units(table.names[i])
-    ]
-    values = [
-        i for i in values if i not in table.matches(f"{_SITE}|{_STATISTIC}|.* (cd|code|flag)")
-    ]
-    numeric = [i for i in values if _has_numbers(table, i)]
-    if table.is_unnamed:  # a station's number is no magnitude
-        numeric = [i for i in numeric if not table.mostly(i, re.compile(r"0\d{4}").match)]
-    plausible = [i for i in numeric if not _says(_NO_FLOW, table.names[i])]
-    flows = [i for i in plausible if _says(_FLOW, table.names[i]) or flow_units(_heading(table, i))]
-    named = table.matches(r"(.* )?(magnitude|peak)( .*)?")
-    flows += [
-        i
-        for i in named
-        if i in plausible and i not in flows and (not flows or "peak" not in words(table.names[i]))
-    ]
-    value = [
-        i
-        for i in table.matches(r"(.* )?(value|valeur|wert|valor|result(at)?)( .*)?")
-        if i in numeric
-    ]
-    unlikely = [
-        i
-        for i in values
-        if _says(_FLOW, table.names[i]) or i in named or _says("value", table.names[i])
-    ]
-    if given is None and not numeric and not unlikely:
-        others = [i for i in table.spare() if _has_numbers(table, i)]
-        if unit is not _NO_UNIT or others:
-            choice = (
-                f", or name their column, as in magnitude={table.label(others[0])!r}"
-                if others
-                else ""
-            )
-            raise table.sheet.error(
-                "there is no column of magnitudes; give every event the same size with "
-                f"magnitude=1{choice}"
-            )
-        table.warn("there is no column of magnitudes, so every event has size 1")
-        return None
-    return table.take("magnitude", given, flows, value or unlikely, numeric)
+    columns = [i for i in table.spare() if _may_be_magnitude(table, i)]
+    numeric = [i for i in columns if _has_numbers(table, i)]
+
+    def named(pattern: str) -> list[int]:
+        found = [i for i in columns if _says(pattern, table.names[i])]
+        return [i for i in found if not _says(_NO_FLOW, table.names[i])]
+
+    with_unit = [i for i in columns if flow_units(_heading(table, i))]
+    flows = sorted({*named(_FLOW), *named("(.* )?magnitude( .*)?"), *with_unit})
+    flows = [i for i in flows if not is_no_flow(_heading(table, i))] or flows
+    likely = [flows, named("(.* )?peak( .*)?"), named(_VALUE)]
+    if numeric or any(likely):
+        filled = ([i for i in each if i in numeric] for each in likely)
+        return table.take("magnitude", None, *filled, *likely, numeric)
+    others = [table.label(i) for i in table.spare() if _has_numbers(table, i)]
+    if unit is not _NO_UNIT or others:
+        choice = f", or name their column, as in magnitude={others[0]!r}" if others else ""
+        raise table.sheet.error(
+            f"there is no column of magnitudes; give every event one size with magnitude=1{choice}"
+        )
+    table.warn("there is no column of magnitudes, so every event has size 1")
+    return None
+
+
+def _may_be_magnitude(table: Records, column: int) -> bool:
+    """Whether a column is not plainly a flag, a part of the date or the name of a place."""
+    name = table.names[column].partition("(")[0]
+    if table.is_unnamed:  # such as a station's number
+        return not table.mostly(column, re.compile(r"0\d{4}").match)
+    if _says(f"{_SITE}|{_STATISTIC}|{_QUANTITY}|{_FLAG}", name):
+        return False
+    return not _says(_LABEL, name) or _says(_FLOW, name) or bool(flow_units(name))
 
 
 def _has_numbers(table: Records, column: int) -> bool:

@@ -35,9 +35,8 @@ Missing = str | float | Iterable[str | float] | None
 Where = Mapping[str, Any] | None
 YEAR = r"((survey|census|sample|count|calendar|obs) )?(years?|yr|yyyy)|generations?|gen"
 _MOST_COLUMNS = 2000
-_FOOTER = re.compile(
-    r"(grand )?(total|sum|mean|average|median|min(imum)?|max(imum)?|count|sd|n)s?|.*:", re.I
-)
+_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)s?|.*:", re.IGNORECASE)
+_SUMMARY = re.compile(r"median|min(imum)?|max(imum)?|count|sd|n", re.IGNORECASE)
 _NINES = r"9{2,}(?:\.9*0*)?"
 _CODE = rf"(?<![\w.-])(-\d+(?:\.\d+)?|{_NINES})(?![\w-]|\.\d)"
 _NO_VALUE = r"(?:missing|no.?data|gaps?|fill.?value|not (?:surveyed|measured|recorded|counted))"
@@ -116,10 +115,10 @@ class Records:
             self._refuse_spill(width)
 
     def _is_footer(self, row: Cells, key: Key) -> bool:
-        filled = [cell for cell in row if cell]
-        if _FOOTER.fullmatch(filled[0]) and not any(
-            key.fits(cell_at(row, i)) for i in key.columns(self.names)
-        ):
+        filled, columns = [cell for cell in row if cell], key.columns(self.names)
+        if any(key.fits(cell_at(row, i)) for i in columns) and len(filled) > 1:
+            return bool(key.holds_words and _TOTAL.fullmatch(filled[0]))
+        if _TOTAL.fullmatch(filled[0]) or (not self.runs_across and _SUMMARY.fullmatch(filled[0])):
             return True
         is_remark = len(filled) == 1 < len(self.names) or not (self.runs_across or key.holds_words)
         return is_remark and not filled[0][0].isdigit() and not any(map(is_value, filled))

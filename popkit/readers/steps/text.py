@@ -14,11 +14,11 @@ SPACES = " "
 _SEPARATORS = "\t;,|"
 _WORD = re.compile(r'"((?:[^"\\]|\\.|""){0,500}+)"|(\S+)')
 _FLATTENED = re.compile(r"\[[-+\d .eENA]+\]")
-_COMMENT = re.compile(r"\s*#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)")
+_COMMENT = re.compile(r"\s*#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)|% [^,;\t]*$")
 #: What knitr and reprex put before each line that R prints.
 _OUTPUT_MARK = re.compile(r"\s*#[#>] ?")
 #: A line drawn across a Markdown or plain-text table, or the fence around one.
-_RULE = re.compile(r"(?=.*?(---|===|:-|-:))[-=:|+ ]+|\s*```.*")
+_RULE = re.compile(r"(?=.*?(---|===|:-|-:|--\|))[-=:|+ ]+|\s*```.*")
 _LATEX_TABLE = re.compile(r"\\begin\{(tabular|array|longtable|[pbvB]?matrix)\*?\}")
 _LATEX_LAYOUT = re.compile(
     r"(?<!\\)%.*|\\(begin|end)\{\w+\*?\}(\[\w{1,4}\])?(\{([^{}]|\{[^{}]*\}){0,99}+\})?"
@@ -37,7 +37,7 @@ def split_text(origin: str, text: str) -> Sheet:
     if _LATEX_TABLE.search(text):
         text = _latex_as_tabs(text)
     lines, comments = text.split("\n"), {}
-    if "#" in text:
+    if "#" in text or "% " in text:
         lines = _printed_output(lines)
         text = "\n".join(lines)
         comments = {i: line for i, line in enumerate(lines) if _COMMENT.match(line)}
@@ -100,32 +100,30 @@ def _refuse_swallowed_rows(origin: str, rows: list[Cells], separator: str) -> No
                 )
 
 
+def _is_table_row(line: str) -> bool:
+    return sum(map(is_value, re.split(r"[\s,;|]+", line[:500]))) > 1
+
+
 def _printed_output(lines: list[str]) -> list[str]:
     """The lines behind knitr's marks, if the only table is there; or else the lines as they are."""
-
-    def is_table_row(line: str) -> bool:
-        return sum(map(is_value, re.split(r"[\s,;|]+", line[:500]))) > 1
-
     marked = [line for line in lines if _OUTPUT_MARK.match(line)]
     others = (line for line in lines if not _COMMENT.match(line))
     is_code = any("<-" in line for line in lines[:200])
-    if sum(map(is_table_row, marked[:200])) < 2 or (not is_code and any(map(is_table_row, others))):
+    if sum(map(_is_table_row, marked[:200])) < 2 or (
+        not is_code and any(map(_is_table_row, others))
+    ):
         return lines
     return [line[mark.end() :] if (mark := _OUTPUT_MARK.match(line)) else "" for line in lines]
 
 
 def _latex_as_tabs(text: str) -> str:
-    text = re.sub(r"(?<=.)(?=\\begin)", "\n", _without_padding(text))
+    text = re.sub(r"(?<=.)(?=\\begin)", "\n", re.sub(r"[ \t]+", " ", text))
     text = _LATEX_LAYOUT.sub("", text)
     text = re.sub(r"\\\\(\[\w{1,9}\])? ?\n?", "\n", text)
     text = re.sub(r" ?\\times ?10\^\{?(-?\d+)\}?", r"e\1", text)
     text = re.sub(r"(?<!\\)&", "\t", text)
     text = re.sub(r"\\(?!lambda)[a-zA-Z]+|(?<!\\)[{}$]", "", text)
     return re.sub(r"\\(.)", r"\1", text)
-
-
-def _without_padding(text: str) -> str:
-    return re.sub(r"[ \t]+", " ", text)
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -142,7 +140,8 @@ def _sample(lines: list[str]) -> list[str]:
 
 def _separator(sample: list[str]) -> str:
     """The mark that makes the most of the text into numbers and dates."""
-    if 2 * sum(is_date(line.strip()) for line in sample) >= len(sample):
+    others = [line for line in sample if not is_date(line.strip()) and not line.strip().isdigit()]
+    if 2 * len(others) <= len(sample) and not any(map(_is_table_row, others)):
         return "\t"  # one column
     cuts = {mark: cut(sample, mark) for mark in _SEPARATORS + SPACES}
 
@@ -154,17 +153,20 @@ def _separator(sample: list[str]) -> str:
         last = cell.split()[-2:]
         return len(last) == 2 and all(map(is_number, last)) and not is_value(cell)
 
-    def lines_cut(mark: str) -> int:
-        return sum(len(row) > 1 for row in cuts[mark])
+    def merit(mark: str) -> tuple[int, int]:
+        return fit(mark), sum(len(row) > 1 for row in cuts[mark])
 
-    best = max(_SEPARATORS, key=lambda mark: (fit(mark), lines_cut(mark)))
-    data = [row for row in cuts[best] if len(row) > 1 and any(map(is_value, row))]
+    def is_clean(rows: list[Cells]) -> bool:
+        return not any(map(is_uncut, {cell for row in rows for cell in row}))
+
+    best = max(_SEPARATORS, key=merit)
+    rows = [row for row in cuts[best] if len(row) > 1]
+    data = [row for row in rows if any(map(is_value, row))]
     # Spaces also free the numbers in names such as "size 2", so they must not win on fit alone.
-    is_clean = not any(map(is_uncut, {cell for row in data or cuts[best] for cell in row}))
     numeric = sum(any(map(is_value, row)) for row in cuts[SPACES])
-    if data and is_clean and 2 * len(data) >= numeric:
+    if data and is_clean(data) and 2 * len(data) >= numeric:
         return best
-    is_all_words = not data and is_clean and not any("[1,]" in line for line in sample)
-    if is_all_words and lines_cut(best) > max(1, 0.7 * len(sample)):
-        return best
-    return max(cuts, key=lambda mark: (fit(mark), lines_cut(mark)))
+    is_from_r = any("[1,]" in line for line in sample)
+    if len(rows) > max(1, 0.7 * len(sample)) and is_clean(rows) and not is_from_r:
+        return best  # a table of words
+    return max(cuts, key=merit)
