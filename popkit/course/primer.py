@@ -30,6 +30,23 @@ def _added_nudge(matrix: Array, row: int, column: int) -> float:
     return _elasticity(matrix, row, column, 1 + 0.01 / matrix[row, column])
 
 
+def _years_to_reach(size: float, growth: float, target: float) -> int:
+    year = 0
+    while size < target:
+        size, year = size * growth, year + 1
+    return year
+
+
+def time_squared(time: float) -> float:
+    """A curve to try a slope on. The student sees its name in the feedback."""
+    return time**2
+
+
+def doubling(time: float) -> float:
+    """A second such curve: 1, 2, 4, 8 at the times 0, 1, 2, 3."""
+    return 2.0**time
+
+
 _PYTHON = {
     "first blank": Exercise(
         lambda: 40 + 12 - 7,
@@ -45,6 +62,8 @@ _PYTHON = {
         {
             "Python counts from 0, so the second count is counts[1].": lambda: (47, 33),
             "The last count is counts[-1].": lambda: (52, 38),
+            "Those are the positions. Put each in counts[ ] to get its value.": lambda: (1, -1),
+            "Put the list's name before the square brackets.": lambda: ([1], [-1]),
         },
     ),
     "a loop": Exercise(
@@ -53,8 +72,12 @@ _PYTHON = {
         {
             "That is only 7 years. range(8) goes round 8 times.": lambda: 500 * 0.9**7,
             "That is 9 years. range(8) goes round 8 times.": lambda: 500 * 0.9**9,
-            "That is one year. Multiply herd, not 500, so that the losses add up.": lambda: 450,
+            "That is one year. Change the number in range, and multiply herd, not 500.": lambda: (
+                450
+            ),
             "That keeps 10%. Losing 10% keeps 90%: multiply by 0.9.": lambda: 500 * 0.1**8,
+            "That takes 50 every year. A smaller herd loses fewer: multiply.": lambda: 500 - 8 * 50,
+            "That takes away 0.1 of an animal. For 10% of the herd, multiply.": lambda: 500 - 0.8,
         },
     ),
     "count the bad years": Exercise(
@@ -79,6 +102,53 @@ _PYTHON = {
         },
         trials=((100, 1.2, 15), (40, 1.5, 0), (800, 0.9, 20)),
         hidden=((7, 2, 3), (55, 1.1, 30)),
+    ),
+    "years to reach": Exercise(
+        lambda: _years_to_reach,
+        "In a loop over the years: multiply size by growth, and if it is enough, return the year.",
+        {
+            "That is one year short. Count the years from 1: range(1, 101).": lambda: (
+                lambda *inputs: _years_to_reach(*inputs) - 1
+            ),
+            "That is one year late. Multiply first, and then test.": lambda: (
+                lambda *inputs: _years_to_reach(*inputs) + 1
+            ),
+            "Exactly the target is enough: use >=, and not >.": lambda: (
+                lambda size, growth, target: _years_to_reach(size, growth, target + 1e-9)
+            ),
+            "That is the size. Return the year.": lambda: (
+                lambda size, growth, target: size * growth ** _years_to_reach(size, growth, target)
+            ),
+            "It stops in the first year. Is the return indented under the if?": lambda: (
+                lambda *inputs: 1
+            ),
+            "It ran to the end of the loop. Is the return indented under the if?": lambda: (
+                lambda *inputs: 100
+            ),
+        },
+        tolerance=0,
+        trials=((10, 2, 50), (5, 3, 45), (200, 1.03, 400)),
+        hidden=((40, 1.5, 41), (1, 2, 1024), (30, 1.1, 900)),
+    ),
+    "share below": Exercise(
+        lambda: lambda counts, limit: np.mean(counts < limit),
+        "Compare counts with limit, count the True values, and divide by len(counts).",
+        {
+            "That is how many. Divide by len(counts) for a share.": lambda: (
+                lambda counts, limit: np.sum(counts < limit)
+            ),
+            "A count that equals the limit is not below it: use <, and not <=.": lambda: (
+                lambda counts, limit: np.mean(counts <= limit)
+            ),
+            "That is the share above the limit. Turn the sign round.": lambda: (
+                lambda counts, limit: np.mean(counts > limit)
+            ),
+            "That is the mean of the low counts. Use the True and False values.": lambda: (
+                lambda counts, limit: counts[counts < limit].mean()
+            ),
+        },
+        trials=(([60, 52, 40, 38, 33], 40), ([5, 9, 2, 7], 8)),
+        hidden=(([3, 3, 8, 1, 6, 4], 4), ([10, 20], 5)),
     ),
     "yearly growth": Exercise(
         lambda: lambda counts: counts[1:] / counts[:-1],
@@ -109,20 +179,22 @@ _PYTHON = {
 }
 
 _POPULATIONS = {
-    "read a log axis": Exercise(
-        lambda: ("B", 1000),
-        "Give a letter in quotes, and then a number. The steepest climb wins; for the "
-        "number, follow year 20 up to C's line and across to the axis.",
+    "fastest grower": Exercise(
+        lambda: "B",
+        "Give one letter, in quotes. The steepest climb wins.",
         {
-            "A is the largest, but λ is shown by the slope and not the height.": lambda: (
-                "A",
-                1000,
-            ),
-            "C is steep, but it is shrinking: its λ is below 1.": lambda: ("C", 1000),
-            "The letter is right. For the number, read the label on the grid line.": lambda: (
-                "B",
-                50_000,
-            ),
+            "A is the largest, but λ is shown by the slope and not the height.": lambda: "A",
+            "C is steep, but it is shrinking: its λ is below 1.": lambda: "C",
+        },
+        also=[lambda: "population B"],
+    ),
+    "read a log axis": Exercise(
+        lambda: 1000,
+        "Follow year 20 up to C's line, and then the grid line across to its label.",
+        {
+            "That is B. C is the line that falls.": lambda: 100,
+            "That is halfway on an ordinary axis. Read the grid line's label.": lambda: 50_000,
+            "Python reads a comma as parting two numbers. Leave it out.": lambda: (1, 0),
         },
         tolerance=0.15,
     ),
@@ -133,11 +205,14 @@ _POPULATIONS = {
             "That is the rise. Divide it by the run.": lambda: (
                 lambda curve, time, run: curve(time + run) - curve(time)
             ),
+            "The rise is right. Divide it by the run, and not by the time.": lambda: (
+                lambda curve, time, run: (curve(time + run) - curve(time)) / time
+            ),
             "The sign is wrong: take the earlier height from the later.": lambda: (
                 lambda curve, time, run: (curve(time) - curve(time + run)) / run
             ),
         },
-        trials=((np.square, 3, 0.5), (np.exp, 1, 0.001)),
+        trials=((time_squared, 3, 0.5), (doubling, 1, 0.001)),
         hidden=((np.sqrt, 4, 0.25), (np.log, 2, 2)),
     ),
     "harvest explorer": Exercise(
@@ -146,6 +221,12 @@ _POPULATIONS = {
         {
             "The population goes below 0. Use max(size, 0).": lambda: (
                 lambda catch, start, growth: _harvested(catch, start, growth, floor=-math.inf)
+            ),
+            "Every year begins again from start. Use the latest size, history[-1].": lambda: (
+                lambda catch, start, growth: [start] + [max(start * growth - catch, 0)] * 20
+            ),
+            "The catch is taken after the growth, not before it.": lambda: (
+                lambda catch, start, growth: _harvested(catch * growth, start, growth)
             ),
             "Nothing is caught. Take away the catch each year.": lambda: (
                 lambda catch, start, growth: _harvested(0, start, growth)
@@ -177,6 +258,9 @@ _POPULATIONS = {
                 lambda matrix, row, column: _elasticity(matrix, row, column) / 100
             ),
             "That adds 0.01. A rise of 1% multiplies by 1.01.": lambda: _added_nudge,
+            "That raises the entry by 10%. For 1%, multiply by 1.01.": lambda: (
+                lambda matrix, row, column: _elasticity(matrix, row, column, 1.1)
+            ),
         },
         tolerance=0.01,
         trials=(([[0, 2], [0.5, 0.6]], 1, 1), ([[0, 2], [0.5, 0.6]], 0, 1)),
@@ -201,10 +285,17 @@ check = Checker(
         lambda: _FROG,
         "The first column is what happens to tadpoles, and the second what adults do.",
         {
-            "That is the transpose. Columns are 'from' and rows are 'to'.": lambda: (
+            "That is the matrix flipped over. Columns are 'from' and rows are 'to'.": lambda: (
                 MatrixModel(_FROG).matrix.T
             ),
             "Write 2% as 0.02.": lambda: [[0, 40], [2, 0.5]],
+            "Write shares, and not percentages: 2% is 0.02.": lambda: [[0, 40], [2, 50]],
+            "0.2 is 20%. Write 2% as 0.02.": lambda: [[0, 40], [0.2, 0.5]],
+            "The other tadpoles die, so none is a tadpole next year.": lambda: [
+                [0.98, 40],
+                [0.02, 0.5],
+            ],
+            "Give each row its own square brackets: [[a, b], [c, d]].": lambda: [0, 40, 0.02, 0.5],
         },
     ),
     Exercise(

@@ -78,7 +78,8 @@ def _time_to_fill(start: float, rate: float, capacity: float) -> int:
     """A round number of steps that shows the whole of the logistic curve."""
     require_positive("start", start)
     require_positive("capacity", capacity)
-    require_between("rate", rate, 0.001, 10, hint="this picture needs a growing population")
+    hint = "this picture needs a growing population, so make growth (λ) more than 1"
+    require_between("the rate r", rate, 0.001, 10, hint=hint)
     return 10 * math.ceil((abs(math.log(capacity / start)) + 4.5) / rate / 10)
 
 
