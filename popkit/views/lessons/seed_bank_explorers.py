@@ -161,8 +161,8 @@ def explore_soil(site: Site = SUNFLOWER) -> Explorer:
         mesh.set_array(np.maximum(paths.profiles[0] / np.diff(edges), typical / 1000).T)
         digs.set_data(years[1:][depths > 0], depths[depths > 0])
         return (
-            f"{np.count_nonzero(depths)} disturbed years. The bank is smallest in year "
-            f"{seeds.argmin()}, with {seeds.min():,.0f} seeds."
+            f"{np.count_nonzero(depths)} disturbed years. The bank averages {seeds.mean():,.0f} "
+            f"seeds, and is smallest in year {seeds.argmin()}, with {seeds.min():,.0f}."
         )
 
     controls: Controls = [
@@ -239,7 +239,7 @@ def explore_risk(site: Site = SUNFLOWER) -> Explorer:
         plain_run = simulated(frequency, 0, max_survival, fecundity)
         run = simulated(frequency, 0 if reason else autocorrelation, max_survival, fecundity)
         most = max(right, run.final_seeds.max(), plain_run.final_seeds.max())
-        ax.set_xlim(left, _power_of_ten_above(most))
+        ax.set_xlim(left, 2 * _power_of_ten_above(most))  # with room for the last number
         base.set_data(*staircase(plain_run.final_seeds, *ax.get_xlim()))
         chosen.set_data(*staircase(run.final_seeds, *ax.get_xlim()))
         chosen.set_visible(not reason)
@@ -281,7 +281,8 @@ def explore_calendar(site: Site = SUNFLOWER, effort: float = 0.4) -> Explorer:
     """
     figure, (ax,) = panels(height=3.4)
     years, threshold = np.arange(121), site.threshold
-    floor, roof = _power_of_ten_above(threshold) / 1e5, _power_of_ten_above(threshold) * 1000
+    largest = max(40 * site.bank.fecundity * site.bank.max_plants, site.initial_seeds, threshold)
+    floor, roof = _power_of_ten_above(threshold) / 1e5, _power_of_ten_above(1.1 * largest)
     middle = live_line(ax, BLUE, "-", "median of 64 sites", linewidth=2)
     digs = live_line(ax, ORANGE, "s", "a year of digging", markersize=3.5)
     lost = live_line(ax, BLUE, "v", "below the axis", markersize=3)
@@ -308,7 +309,7 @@ def explore_calendar(site: Site = SUNFLOWER, effort: float = 0.4) -> Explorer:
         except UndefinedError:  # every seed is lost
             growth = 0
         lowest = median[60:].min()
-        seeds = f"{lowest:,.1f} seeds" if lowest >= 0.1 else "under a tenth of a seed"
+        seeds = f"{lowest:,.0f} seeds" if lowest >= 1 else "less than one seed"
         return f"Growth rate when rare: {growth:.2f}. After year 60 the median falls to {seeds}."
 
     controls: Controls = [

@@ -177,3 +177,21 @@ def test_labels_are_read_by_name():
 def test_bad_input_is_named(build, words):
     with pytest.raises(pk.InputError, match=words):
         build()
+
+
+def test_with_many_runs_the_error_is_mostly_the_bias():
+    growth = pk.RandomEnvironment(BIENNIAL).log_growth_rate(2000, 3000, seed=1)
+    between_runs = math.log(8) / 2 / math.sqrt(2000 * 3000)  # about, from the fertilities
+    assert growth.standard_error > 1.5 * between_runs
+
+
+def test_an_elasticitys_standard_error_is_its_spread_between_seeds():
+    results = [pk.RandomEnvironment(YEARS).elasticity(20, 20, seed) for seed in range(25)]
+    spread = np.std([each.value for each in results], axis=0, ddof=1)
+    assert_allclose(np.mean([each.standard_error for each in results], axis=0), spread, rtol=0.4)
+
+
+def test_rounding_counts_whole_individuals():
+    shrinking = pk.RandomEnvironment([[[0.6]]])
+    curves = [shrinking.quasi_extinction([1], 1, 2, 9, rounded=each) for each in (False, True)]
+    assert [curve["chance"].tolist() for curve in curves] == [[1, 1], [0, 1]]
