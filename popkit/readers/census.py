@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -228,9 +229,14 @@ def _refuse_twins(
     )
 
 
+def _folded(name: str) -> str:
+    """What "Small", "small." and other typings of one word have in common."""
+    return " ".join(normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def _no_stage(table: Records, cell: str, dead: Missing) -> str:
     """ "dead" or "missing" for a cell that says so, and otherwise nothing."""
-    if re.fullmatch(_DEAD, cell.lower()) or (
+    if re.fullmatch(_DEAD, _folded(cell)) or (
         dead is not None and spellings(cell) & spellings(dead)
     ):
         return "dead"
@@ -257,13 +263,14 @@ def _read_stages(
         )
     # "Small" and "small" are one stage, unless `stages` lists both.
     listing = [str(name) for name in stages] if np.iterable(stages) else []
-    spelling = {name.casefold(): str(name) for name in reversed([*listing, *living])}
+    spelling = {_folded(name): normalize("NFC", name) for name in reversed([*listing, *living])}
+    spelling |= {_folded(name): name for name in listing}
     if len(spelling) < len(set(living)) and not listing:
-        table.warn("took stages that differ only in capitals to be the same")
+        table.warn("took stages that differ only in capitals or the like to be the same")
 
     def label(cell: str) -> str:
         return _no_stage(table, cell, dead) or (
-            cell if cell in listing else spelling[cell.casefold()]
+            cell if cell in listing else spelling[_folded(cell)]
         )
 
     if stages is None and are_numbers:

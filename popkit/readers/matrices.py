@@ -191,7 +191,7 @@ class _Builder:
             notes.append("matC is missing, and is taken as 0")
             if not whole:  # otherwise the sum is checked below
                 warn(entry.sheet.origin, notes[-1])
-        if len({tuple(grid.stages or ()) for grid in grids if grid.has_real_names}) > 1:
+        if len({tuple(map(words, grid.stages or ())) for grid in grids if grid.has_real_names}) > 1:
             raise entry.sheet.error("U, F and C must have the same stages in the same order")
         if len({len(grid.rows) for grid in grids} | ({len(whole.stages)} if whole else set())) > 1:
             raise entry.sheet.error("the parts of the matrix differ in size")

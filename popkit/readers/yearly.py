@@ -26,7 +26,7 @@ _BREEDING = rf"(?!.*({_AFTER}))(.* )?((pre)?breeding|breeders|spring)( .*)?|n b"
 _COUNT = r"(.* )?(counts?|n|abundance|number|total|individuals|population|value)( .*)?"
 _NO_COUNT = (
     r"(.* )?(se|sd|cv|ci|lcl|ucl|lower|upper|error|var|variance|date|day|month|effort|visits?|id"
-    r"|observers?|notes?|rain(fall)?|temp(erature)?)( .*)?"
+    r"|observers?|notes?|remarks?|comments?|rain(fall)?|temp(erature)?)( .*)?"
 )
 _SITE = r"(site|plot|population|colony|transect|quadrat|location|species)( (id|name|code|no))?"
 _LATER = r"\b(following|next|subsequent)\b|\+ ?1\b"
@@ -441,6 +441,8 @@ def _read_marks(table: Records, column: int, absent: str | None) -> Array:
             "means absent, or absent='0' if they are counts",
             column=table.names[column],
         )
+    if np.isnan(values).all():
+        raise table.sheet.error("there are no values", column=table.names[column])
     if (values > 1).any():
         table.note("Any count above 0 is a presence")
     return np.sign(values)

@@ -41,7 +41,7 @@ def matrices(size):
 
 READS = {
     "river": (river, pk.read_disturbances),
-    "census": (census, lambda data: pk.read_census(data, breaks=[2, 5])),
+    "census": (census, lambda data: pk.read_census(data, breaks=[2, 5], dead=[])),
     "counts": (yearly, lambda data: pk.read_counts(data, where={"site": "plot 1"})),
     "presence": (yearly, lambda data: pk.read_presence(data, where={"site": "plot 1"})),
     "matrix": (matrices, lambda data: pk.read_matrix(data, "site 1")),

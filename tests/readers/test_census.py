@@ -46,6 +46,7 @@ LAYOUTS = {
     ),
     "dates": (long("tag,date,stage", "{},{}-06-01,{}"), {}),
     "capitals": (long().replace("2002,small", "2002,Small"), {}),
+    "full stops": (long(dead="Dead.").replace("2002,small", "2002,ｓmall."), {}),
     "sizes": (long("tag,year,height", **SIZES), BREAKS),
     "sizes with R's breaks": (long("tag,year,ht", **SIZES), BREAKS | {"breaks": [0, 2, np.inf]}),
     "sizes with decimal commas": (

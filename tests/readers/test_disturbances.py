@@ -294,6 +294,9 @@ def test_the_advice_of_a_refusal_works(source, options):
         gauge(header="date,log flow (cfs)"),
         gauge(header="date,flow (m3/month)"),
         gauge(header="#parametertype_name,Water Course Level\n#Timestamp,Value"),
+        lines(
+            "2.0,{d},{q}", "Discharge (m3/s) (PARAM = 1), Level (m) (PARAM = 2)\nparam,date,value"
+        ),
         lines("{d},Level,{q}", "Date,Parameter,Value"),
         lines("{d},{q},ft", "time,value,unit_of_measure"),
         lines("{d}\t{q}", "datetime\t77_00065_00003"),
@@ -385,6 +388,7 @@ def test_clock_changes():
         ("Fire year\n1450\n1988\n", ["1450-07-01", "1988-07-01"]),
         ("1450\n1988\n", ["1450-07-01", "1988-07-01"]),
         ("Year,Name\n1961,Big\n1988,Bigger\n", ["1961-07-01", "1988-07-01"]),
+        ("Year,Location\n1961,North\n1988,South\n", ["1961-07-01", "1988-07-01"]),
         ("Year,Month\n1961,Aug\n1988,2\n", ["1961-08-15", "1988-02-15"]),
         (
             "date,name\n1961,a\nAug 1988,b\n1990-03,c\n1991-00-00,d\n",
@@ -396,7 +400,7 @@ def test_clock_changes():
 )
 def test_events_with_rough_dates_and_no_magnitude(source, dates):
     for record in (
-        following(pk.read_disturbances, source, "magnitude"),
+        quietly(pk.read_disturbances, source, magnitude=1),
         quietly(pk.read_disturbances, source, "none"),
     ):
         assert [str(record.date_of(day)) for day in record.days] == dates
@@ -404,6 +408,7 @@ def test_events_with_rough_dates_and_no_magnitude(source, dates):
 
 
 def test_day_numbers():
+    assert following(pk.read_disturbances, "day\n0\n47\n", "magnitude").days.tolist() == [0, 47]
     assert following(pk.read_disturbances, "time,cms\n0,2\n47,3\n", "date").days.tolist() == [0, 47]
     with pytest.raises(pk.InputError, match="a day within the year, or a count"):
         pk.read_disturbances("water year,day,cms\n2011,212,2\n2012,35,3\n")

@@ -191,6 +191,7 @@ def test_short_years():
         (pk.read_counts, "year,spring,autumn\n1990,1,\n", "no counts"),
         (pk.read_counts, wide("year,spring,autumn", (99, 2000)), "write it in full"),
         (pk.read_counts, wide("year,spring,autumn", ("2011/13", 2014)), "not a year"),
+        (pk.read_presence, "year,present\n1990,NA\n", "no values"),
         (pk.read_presence, "year,present\n1990,maybe\n", "row 2, column 'present'"),
     ],
 )

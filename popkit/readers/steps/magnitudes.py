@@ -84,7 +84,9 @@ def keep_one_record(table: Records, unit: Unit | None) -> None:
                 column=table.names[column],
             )
     for column in table.matches(_SITE):
-        table.refuse_mixture(column, "sites")
+        # In a list of fires, each may have its own place.
+        if unit is not _NO_UNIT or len(table.distinct(column)) < len(table.rows):
+            table.refuse_mixture(column, "sites")
     for column in table.matches("id"):
         if 2 * len(table.distinct(column)) <= len(table.rows):
             table.refuse_mixture(column, "sites")
@@ -98,9 +100,9 @@ def keep_one_record(table: Records, unit: Unit | None) -> None:
 
 def _meaning(table: Records, column: int, cell: str) -> str:
     """A code in words, if a title explains it as in "Discharge (m3/s) (PARAM = 1)"."""
-    legend = rf"\({re.escape(table.names[column])} ?= ?{re.escape(cell[:20])}\)"
+    legend = rf"\({re.escape(table.names[column])} ?= ?{re.escape(cell[:20].removesuffix('.0'))}\)"
     for line in table.preamble[-20:]:
-        if match := re.search(legend, line[:500]):
+        if match := re.search(legend, line[:500], re.IGNORECASE):
             return re.split(r"= ?\w+\)(?: and|,)?", line[: match.start()])[-1].strip()
     is_usgs_code = re.fullmatch("6[05]", cell) and _says(
         "(parameter|parm) (code|cd)", table.names[column]
