@@ -342,7 +342,20 @@ def test_missing_codes_that_the_file_declares(note, code, is_missing):
     assert len(record.days) == (6 if is_missing else 7)
 
 
+def test_a_dry_day_is_a_flow():
+    assert pk.read_disturbances(gauge().replace(",8", ",0")).magnitudes[1] == 0
+
+
+def test_a_series_needs_more_than_four_short_waits_in_five():
+    days = "day,cms\n0,1\n1,1\n2,1\n3,1\n4,1\n9,1\n"
+    assert not pk.read_disturbances(days).is_series
+    assert pk.read_disturbances(days + "10,1\n").is_series
+
+
 def test_real_nines_can_be_kept():
+    assert (
+        pk.read_disturbances(gauge().replace("1200.25", "999") + "\n2020-01-16,400").days[-1] == 6
+    )
     assert pk.read_disturbances(gauge() + "\n2020-01-16,9999", missing=[]).magnitudes[-1] == 9999
     assert pk.read_disturbances(gauge() + "\n2020-01-16,999").magnitudes[-1] == 999
 
@@ -354,6 +367,7 @@ def test_real_nines_can_be_kept():
         ("date", ["1/10/2020 12:30 AM", "1/10/2020 12:30 PM", "1/10/2020 6:00 PM"]),
         ("date,time", ["2020-01-10,30", "2020-01-10,1230", "2020-01-10,1800"]),
         ("year,month,day,hour,minute", ["2020,1,10,0,30", "2020,1,10,12,30", "2020,1,10,18,0"]),
+        ("date,tz", ["2020-01-10 00:30,-05:00", "2020-01-10 13:30,-04:00", "2020-01-10 18:00,-5"]),
         ("date", ["43840.0208333", "43840.5208333", "43840.75"]),
         ("date", ["202001100030", "202001101230", "202001101800"]),
         ("date", ["2020-01-10T00:30-05:00", "2020-01-10T13:30-04:00", "2020-01-10T19:00-04:00"]),

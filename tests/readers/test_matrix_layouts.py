@@ -331,7 +331,7 @@ def test_parts_as_r_prints_them():
     with pytest.warns(pk.DataWarning, match="matC is missing"):
         pk.read_matrix("matU,matF,matC\n[0 0 .5 .4],[0 2 0 0],[NA NA NA NA]\n")
     with pytest.warns(pk.DataWarning, match="differs from A"):
-        flat = "matA,matU,matF,matC\n[0 3 .5 .4],[0 0 .5 .4],[0 2 0 0],[NA NA NA NA]\n"
+        flat = "matA,matU,matF,matC\n[0 2.001 .5 .4],[0 0 .5 .4],[0 2 0 0],[NA NA NA NA]\n"
         assert not pk.read_matrix(flat).has_parts
 
 
