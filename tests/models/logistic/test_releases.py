@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import popkit as pk
+from popkit.models.logistic import releases
 from popkit.models.logistic.releases import even_releases, season_mean
 from popkit.papers.floods import MAYFLY, OSTRACOD
 
@@ -78,3 +79,11 @@ def test_a_schedule_is_drawn_as_bars_even_if_it_is_empty():
     plan = pk.best_releases(MAYFLY, 400)
     assert plan._chart().names[0] == "day 0" and plan._chart().values.sum() < 400
     assert "no release" in pk.best_releases(OSTRACOD, 400).plot().alt
+
+
+def test_the_order_holds_even_where_the_search_has_done_badly(monkeypatch):
+    wasteful = {0.0: np.empty((0, 2)), 400.0: np.array([[0, 400.0]])}  # half of it would do better
+    ladder = {cap: releases._plan(MAYFLY, events, 180) for cap, events in wasteful.items()}
+    monkeypatch.setattr(releases, "_ladder", lambda *_: ladder)
+    means = [pk.best_releases(MAYFLY, budget).mean_population for budget in (20, 200, 399, 400)]
+    assert means == sorted(means)
