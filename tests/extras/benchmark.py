@@ -42,7 +42,7 @@ def times(address):
     for path in NOTEBOOKS:
         with visitor() as page:  # a new browser, with nothing in its cache
             opened = time.perf_counter()
-            page.goto(f"{address}live/lab/index.html?path={path.name}")
+            page.goto(f"{address}live/notebooks/index.html?path={path.name}")
             wait_for_python(page)
             ready = time.perf_counter()
             run_every_cell(page)

@@ -68,7 +68,7 @@ def test_every_page_fits_and_has_its_maths_and_no_serious_fault(site, address, w
                 found.append("a $ is showing")
             page.evaluate(AXE.read_text("utf-8"))
             faults += [f"{name}: {each}" for each in [*found, *page.evaluate(_FAULTS)]]
-    assert len(names) > 20 and faults == []
+    assert len(names) > 20 and not faults, "\n".join(faults)
 
 
 def test_a_reader_on_a_phone_finds_a_lesson_unfolds_a_solution_and_searches(address):
@@ -114,9 +114,14 @@ def test_a_warning_or_a_broken_link_fails_the_build(tmp_path, text, complaint, m
 
 
 def test_the_link_check_knows_anchors_notebooks_and_sub_paths(tmp_path):
-    good = ["#here", "index.html#here", "https://example.org/x", "live/lab/index.html?path=a.ipynb"]
-    bad = ["#there", "../index.html", "/index.html", "live/lab/index.html?path=b.ipynb"]
-    for name in ("live/lab/index.html", "live/files/a.ipynb"):
+    good = [
+        "#here",
+        "index.html#here",
+        "https://example.org/x",
+        "live/notebooks/index.html?path=a.ipynb",
+    ]
+    bad = ["#there", "../index.html", "/index.html", "live/notebooks/index.html?path=b.ipynb"]
+    for name in ("live/notebooks/index.html", "live/files/a.ipynb"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).touch()
     links = "".join(f'<a href="{link}"></a>' for link in good + bad)

@@ -37,12 +37,8 @@ def text_shown(cell):
 
 def differences(ran, stored):
     return [
-        (
-            then.source,
-            text_shown(then),
-            text_shown(now),
-            [each.get("evalue") for each in now.outputs],
-        )
+        f"{then.source}\nStored:  {text_shown(then)}\nPyodide: {text_shown(now)}\n"
+        + "".join(each.get("evalue", "") for each in now.outputs)
         for now, then in zip(ran, stored, strict=False)  # Run All may add an empty cell
         if then.cell_type == "code" and text_shown(now) != text_shown(then)
     ]
@@ -54,7 +50,8 @@ def test_a_lesson_opens_from_its_page_and_gives_the_stored_results(page, address
     page.get_by_role("link", name="Run this lesson in your browser").click()
     wait_for_python(page)
     ran = nbformat.reads(run_every_cell(page), 4).cells
-    assert len(ran) >= len(cells(path)) and differences(ran, cells(path)) == []
+    changed = differences(ran, cells(path))
+    assert len(ran) >= len(cells(path)) and not changed, "\n\n".join(changed)
     explorer = page.locator(".popkit-explorer", has=page.locator(".noUi-handle")).first
     picture = explorer.locator("img")
     before = picture.screenshot()
@@ -114,7 +111,7 @@ def test_an_uploaded_spreadsheet_is_read_and_is_still_there_after_a_reload(page,
         for index in range(first + 1):
             run(page, page.locator(".jp-CodeCell").nth(index))
 
-    page.goto(f"{address}live/lab/index.html?path={path.name}")
+    page.goto(f"{address}live/notebooks/index.html?path={path.name}")
     run_down_to_the_picker()
     with page.expect_file_chooser() as chooser:
         picker.locator(".widget-upload").click()
@@ -136,7 +133,7 @@ def test_pyodide_may_come_from_another_host_as_the_official_one_does(
         browser.build_browser_edition(ROOT / "notebooks", tmp_path / "live", [])
         assert not list(tmp_path.rglob("*.wasm"))
         with serving(tmp_path / "live") as address, visitor() as page:
-            page.goto(f"{address}lab/index.html?path={NOTEBOOKS[0].name}")
+            page.goto(f"{address}notebooks/index.html?path={NOTEBOOKS[0].name}")
             wait_for_python(page)
             code = "import popkit; popkit.read_matrix('data/sperm_whale.csv').matrix.shape"
             assert evaluate(page, code) == "(5, 5)"

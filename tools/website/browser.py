@@ -25,12 +25,23 @@ _FOR_POPKIT = ["numpy", "scipy", "matplotlib", "pandas", "pillow"]
 _FOR_KERNEL = ["micropip", "ssl", "sqlite3", "jedi", "ipython"]
 _RUNTIME = ["pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.zip"]
 _LOCK = "pyodide-lock.json"
+_CELL = ".jp-Notebook.jp-mod-commandMode:not(.jp-mod-readWrite) :focus"
 _SETTINGS = {
     # A closed tab gives no warning on a phone, so save soon after each edit.
     "@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 10},
     # Otherwise cells are built as they scroll into view, and pictures make the page jump.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
     "@jupyterlab/apputils-extension:themes": {"adaptive-theme": True},
+    # These would take the arrow keys from a slider.
+    "@jupyterlab/shortcuts-extension:shortcuts": {
+        "shortcuts": [
+            {"command": f"notebook:{command}", "keys": [key], "selector": _CELL, "disabled": True}
+            for key, command in [
+                ("ArrowLeft", "move-cursor-heading-above-or-collapse"),
+                ("ArrowRight", "move-cursor-heading-below-or-expand"),
+            ]
+        ]
+    },
 }
 
 
@@ -94,7 +105,8 @@ def build_browser_edition(notebooks: Path, target: Path, pyodide: Sequence[Path]
         }
         installed = Path(sys.prefix, "share/jupyter/labextensions")
         build = {
-            "apps": ["lab"],
+            # Lessons open in "notebooks", as a reload of "lab" closes them.
+            "apps": ["notebooks", "tree", "edit", "lab"],
             "no_sourcemaps": True,
             "no_unused_shared_packages": True,
             "ignore_sys_prefix": True,  # or nbgrader's menus would come too

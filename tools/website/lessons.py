@@ -16,7 +16,7 @@ _LEFT_OUT = {"guess", "your-answer"}
 
 def live_address(notebook: Path) -> str:
     """Where the notebook opens in the browser edition, from the top of the site."""
-    return f"{LIVE}/lab/index.html?path={quote(notebook.name)}"
+    return f"{LIVE}/notebooks/index.html?path={quote(notebook.name)}"
 
 
 def title_of(notebook: Path) -> str:
