@@ -235,7 +235,7 @@ def _folded(name: str) -> str:
 
 
 def _no_stage(table: Records, cell: str, dead: Missing) -> str:
-    """ "dead" or "missing" for a cell that says so, and otherwise nothing."""
+    """The word "dead" or "missing" for a cell that says so, and otherwise nothing."""
     if re.fullmatch(_DEAD, _folded(cell)) or (
         dead is not None and spellings(cell) & spellings(dead)
     ):

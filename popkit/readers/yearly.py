@@ -30,7 +30,7 @@ _NO_COUNT = (
 )
 _SITE = r"(site|plot|population|colony|transect|quadrat|location|species)( (id|name|code|no))?"
 _LATER = r"\b(following|next|subsequent)\b|\+ ?1\b"
-_EARLIER = r"\b(previous|prev|preceding|prior|last)\b|[a-z] ?- ?1\b"
+_EARLIER = r"\b(previous|prev|preceding|prior|last|before|after|later)\b|[a-z] ?- ?1\b"
 _SOUTH = r"southern hemisphere|\baustral|new zealand|south africa|argentin|\bchile\b"
 _PRESENCE = r"(.* )?(presence|present|disturbed|disturbance|occupied|detected|seen|found)( .*)?"
 _OPPOSITE = r"(not|no|non) (?!of )|(?!.*presen).*\b(absen|undisturbed|unoccupied|quiet)"
@@ -222,15 +222,10 @@ def _season_column(table: Records, nonbreeding: str | None, breeding: str | None
         names = list(map(words, table.distinct(column)[:20]))
         if all(any(re.fullmatch(pattern, name) for name in names) for pattern in patterns):
             return column
-    labels = (
-        [0]
-        if table.runs_across
-        and table.names[0] != "year"
-        and len(table.rows) > 1
-        and table.names[-1] == "value"
-        else []
-    )
-    return next(iter(table.matches("seasons?") or labels), None)
+    if named := table.matches("seasons?"):
+        return named[0]
+    has_row_labels = table.runs_across and table.names[0] != "year" and table.names[-1] == "value"
+    return 0 if has_row_labels else None
 
 
 def _read_seasons(
@@ -402,13 +397,8 @@ def _read_marks(table: Records, column: int, absent: str | None) -> Array:
     def amount(cell: str) -> float:
         if cell.lower() in meanings and not table.is_coded_missing(cell):
             return meanings[cell.lower()]
-        if (
-            cell
-            and is_blank(cell)
-            and not table.is_coded_missing(cell)
-            or cell.lower() in ("none", "nd")
-            and not table.is_coded_missing(cell)
-        ):
+        is_doubtful = (cell and is_blank(cell)) or cell.lower() in ("none", "nd")
+        if is_doubtful and not table.is_coded_missing(cell):
             raise CellError(
                 f"{cell!r} could mean absent or not surveyed; pass absent={cell!r} or "
                 f"missing={cell!r}"

@@ -208,6 +208,10 @@ DOWNLOADS = {
     "CAMELS-GB": lines(
         "{d},3.1,0.4,{q}", "date,precipitation,discharge_spec (mm/day),discharge_vol (m3 s-1)"
     ),
+    "flow and level in a column of any name": lines(
+        "{d},Q,{q}\n{d},H,{h}", "# cms\ndate,kind,value"
+    ),
+    "parts with a prefix": lines("{d:%Y,%m,%d},{q}", "obs_year,obs_month,obs_day,cms"),
     "month names": lines("{d:%d,%B,%Y},{q}", "Day,Month,Year,Q (m3/s)"),
     "day of the year": lines("{d:%Y,%j},{q}", "Year,Julian day,Q (m3/s)"),
     "a water year as well": lines("2021,{d:%Y,%m,%d},{q}", "water year,year,month,day,Q (m3/s)"),
@@ -297,6 +301,9 @@ def test_the_advice_of_a_refusal_works(source, options):
         lines(
             "2.0,{d},{q}", "Discharge (m3/s) (PARAM = 1), Level (m) (PARAM = 2)\nparam,date,value"
         ),
+        lines("{d},level,{q}", "date,type,value"),
+        lines("{d};{q};HIXnJ", "date_obs;resultat_obs;grandeur_hydro"),
+        gauge(header="date,flow (m3/15 min)"),
         lines("{d},Level,{q}", "Date,Parameter,Value"),
         lines("{d},{q},ft", "time,value,unit_of_measure"),
         lines("{d}\t{q}", "datetime\t77_00065_00003"),

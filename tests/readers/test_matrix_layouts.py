@@ -166,6 +166,7 @@ UNNAMED = {
         "\\[\n\\left(\\begin{array}{ccc}\n0&0&6.4\\\\\n2.1\\times10^{-1}&0.48&0\\\\\n"
         "0&0.27&0.55\n\\end{array}\\right)\n\\]"
     ),
+    "from in each row's name": SHORT.T.add_prefix("from ", axis=0).add_prefix("to ").to_csv(),
     "a numbered title": "Table 2\n" + MATLAB,
     "lambda just below": BARE + "lambda,1.1\n",
     "a vector beside": beside(BARE, ",40", ",12", ",5"),
@@ -303,6 +304,8 @@ def test_the_advice_of_a_refusal_works(source, options, matrix):
             "leaves entries",
         ),
         ("year,spring,autumn\n2001,5,9\n2002,6,8\n2003,7,9\n", "'year' is not the name of a stage"),
+        ("stage,P,G,F\na,.1,.3,0\nb,.6,.2,1.4\nc,.5,0,2\n", "vital rates"),
+        ("site,s1,f2\nnorth,0.5,2\nsouth,0.4,3\n", "'site' is not the name of a stage"),
         ("x,lx,mx\n0,1,0\n1,0.5,2\n2,0.2,3\n", "vital rates"),
         ("stage,survival,fecundity\nyoung,0.5,0\nold,0.8,2\n", "vital rates"),
         (",young,old\nfecundity,0,2\nsurvival,0.5,0.8\n", "vital rates"),

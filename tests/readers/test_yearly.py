@@ -139,6 +139,7 @@ ADVICE = {
     "no order": (wide("year,breeding,nonbreeding"), "first"),
     "the south": ("# Counts from New Zealand\n" + wide("year,spring,autumn"), "first"),
     "one southern month": (wide("year,spring (Oct),autumn"), "first"),
+    "the spring after": (wide("year,spring after,autumn"), "first"),
     "the autumn before": (wide("year,spring,previous autumn"), "first"),
     "split years": (wide("year,spring,autumn", ("2011-12", "2012/2013")), "first"),
     "two measures": (long("year,season,density,biomass", "{},{},{},7"), "count"),

@@ -136,11 +136,17 @@ class Block:
         if self.is_series:
             raise self.sheet.error(f"its rows are times, and not stages. {otherwise}")
         names = [words(name) for name in [*self.header, *self.labels]]
-        if any(re.fullmatch(_VITAL_RATE, name) for name in names):
+        has_symbols = bool(self.labels and self.header) and all(
+            re.fullmatch("[pgfsmσγ]|stasis|growth|offspring", words(name)) for name in self.header
+        )
+        has_symbols &= not any(re.match(r"\[?\d", label) for label in self.labels)
+        if has_symbols or any(re.fullmatch(_VITAL_RATE, name) for name in names):
             raise self.sheet.error(
                 "this is a table of vital rates, not a matrix; pass its columns to "
                 f"MatrixModel.leslie or MatrixModel.from_rates. {otherwise}"
             )
+        if self.header and re.fullmatch("site|plot|population|species", words(self.corner)):
+            names.append("site")
         if self.is_square and (odd := [n for n in names if re.fullmatch(f"{_RECORD}|age", n)]):
             raise self.sheet.error(f"{odd[0]!r} is not the name of a stage. {otherwise}")
 
@@ -183,8 +189,10 @@ class Block:
         return self.rows, header
 
     def _from_rows(self) -> str:
-        """ "surely" or "perhaps" if the words around the block put "from" in its rows."""
+        """Whether the words around it put "from" in its rows: "surely", "perhaps" or ""."""
         corner = self.corner.lower()
+        if self.labels and all(words(label).startswith("from ") for label in self.labels):
+            return "surely"
         if any(_means(_FROM, cell) for cell in self.over) or any(
             _means(_TO, c) for c in self.beside
         ):
@@ -197,13 +205,7 @@ class Block:
         for line in [corner, *self.above[-4:], *comments]:
             if match := _ROWS_ARE_FROM.search(line[:500].lower()):
                 return "perhaps" if match[0] == "transposed" else "surely"
-        if (
-            "↓" in corner
-            or "→" in corner
-            and "from" in corner
-            and corner.count("→") == 1
-            and not re.fullmatch(r"from ?→ ?to", corner)
-        ):
+        if re.search("[↓→]", corner) and not re.fullmatch("from ?→ ?to", corner):
             arrows = r"↓ ?from|→ ?to" if corner[0] in "↓→" else r"from ?\(?↓|to ?\(?→"
             return "surely" if re.search(arrows, corner) else ""
         rows, *columns = re.split(r"[\\/|→]|[ _.-]+(?=to$)", corner)
@@ -233,7 +235,7 @@ def loosely(name: str) -> str:
 
 
 def without_remark(name: str) -> str:
-    """ "pole (5-10 cm)" is "pole"."""
+    """A name without what follows it in brackets, as in "pole (5-10 cm)"."""
     return loosely(name.partition("(")[0])
 
 

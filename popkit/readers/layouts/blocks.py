@@ -94,8 +94,7 @@ def _blank_columns(text: list[Row], data: list[Row]) -> list[int]:
 
 def _side_by_side(sheet: Sheet, text: list[Row], data: list[Row], gaps: list[int]) -> list[Block]:
     blocks = []
-    for start, stop in pairwise([-1, *gaps[:200], None]):
-        assert start is not None
+    for start, stop in zip([-1, *gaps[:200]], [*gaps[:200], None], strict=True):
         above, beside = ([row.part(start + 1, stop) for row in rows] for rows in (text, data))
         above, beside = ([row for row in rows if row.cells] for rows in (above, beside))
         if any(map(_entries, beside)):

@@ -1,6 +1,7 @@
 """Matrices whose rows and columns have the same names, wherever they are on a sheet."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from popkit.models.matrix.stages import MAX_STAGES
@@ -21,11 +22,15 @@ def named_blocks(sheet: Sheet, rows: list[Row]) -> tuple[list[Block], list[Row]]
                 blocks += page.cut_out(top, first, left)
     if not blocks:
         return [], rows
-    gone = page.taken | page.titles
     rest = (
         Row(
             row.number,
-            trimmed(["" if (i, j) in gone else cell for j, cell in enumerate(row.cells)]),
+            trimmed(
+                [
+                    "" if (i, j) in page.taken or (i, j) in page.titles else cell
+                    for j, cell in enumerate(row.cells)
+                ]
+            ),
         )
         for i, row in enumerate(rows)
     )
@@ -45,13 +50,30 @@ def is_unit_row(row: Row) -> bool:
     return bool(cells) and (all(cell[0] == "(" for cell in cells) or is_type_row(cells))
 
 
+class _Places:
+    """A set of (row, column) places, at one byte for each cell."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self._marks = [bytearray(len(row.cells)) for row in rows]
+
+    def __contains__(self, place: tuple[int, int]) -> bool:
+        marks = self._marks[place[0]]
+        return place[1] < len(marks) and bool(marks[place[1]])
+
+    def add(self, rows: Sequence[int], columns: Sequence[int]) -> None:
+        """Put in every place where these rows and columns cross."""
+        for marks in (self._marks[i] for i in rows):
+            for j in columns:
+                if j < len(marks):
+                    marks[j] = 1
+
+
 class _Page:
     """The rows of a sheet, and the (row, column) places that matrices and titles have taken."""
 
     def __init__(self, sheet: Sheet, rows: list[Row]) -> None:
         self.sheet, self.rows = sheet, rows
-        self.taken: set[tuple[int, int]] = set()
-        self.titles: set[tuple[int, int]] = set()
+        self.taken, self.titles = _Places(rows), _Places(rows)
 
     def cut_out(self, top: int, first: int, left: int) -> list[Block]:
         """The matrix, or the stack of them, under the header that starts at (top, left)."""
@@ -85,7 +107,7 @@ class _Page:
             head.number, above, over, asides=list(dict.fromkeys(asides)),
         )  # fmt: skip
         blocks = [self._filled(whole, start, is_stacked=len(starts) > 1) for start in starts]
-        self.taken |= {(i, j) for i in range(top, end) for j in range(left - 1, right)}
+        self.taken.add(range(top, end), range(left - 1, right))
         return blocks
 
     def _size(self, top: int, first: int, left: int) -> int:
@@ -127,7 +149,7 @@ class _Page:
         if is_stacked:
             keys = [j for j in range(left - 1) if rows[0][j] and rows[1][j] in ("", rows[0][j])]
             title = " ".join(rows[0][j] for j in keys) or title
-            self.taken |= {(start + i, j) for i in range(size) for j in keys}
+            self.taken.add(range(start, start + size), keys)
         return replace(
             whole,
             rows=[row.part(left, left + size) for row in rows],
@@ -164,6 +186,6 @@ class _Page:
                 ]
             if text := " ".join(cell for cell in cells if cell and not is_axis_label(cell)):
                 if not lines:
-                    self.titles |= {(i, j) for j in columns}
+                    self.titles.add([i], columns)
                 lines.append(text)
         return lines[::-1], over

@@ -128,11 +128,8 @@ def _unwrap(rows: list[Cells]) -> None:
     """Join the slices in which a wide matrix is printed."""
     filled = [i for i, row in enumerate(rows) if row]
     _join_numbered_slices(rows, filled)
-    tops = [
-        k
-        for k, i in enumerate(filled)
-        if rows[i] and rows[i][0] == "" or rows[i] and " \\ " in rows[i][0]
-    ]
+    corners = {k: rows[i][0] for k, i in enumerate(filled) if rows[i]}
+    tops = [k for k, corner in corners.items() if not corner or " \\ " in corner]
     first: list[int] = []
     for start, stop in zip(tops, [*tops[1:], len(filled)], strict=False):
         block = filled[start:stop]

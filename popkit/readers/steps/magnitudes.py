@@ -19,6 +19,7 @@ _FLOW = (
 _NO_FLOW = (
     r"(.* )?(level|stage|height|ht|depth|elevation|niveau|wasserstand|vattenstånd|x?00065|x?00010"
     r"|temp(erature)?|w?temp|rain(fall)?|precip(itation)?|velocity|conductance|turbidity)( .*)?"
+    r"|h|hixn [jm]"
 )
 _VALUE = r"(.* )?(value|valeur|wert|valor|result(at)?)( .*)?"
 _FLAG = r"(.* )?(cd|code|flags?|date|dt|tm|quality|qual|qualifiers?|symbol|sym|grade|status)( .*)?"
@@ -45,6 +46,10 @@ def _says(pattern: str, text: str) -> bool:
     return bool(re.fullmatch(pattern, words(text)))
 
 
+def _is_flow(text: str) -> bool:
+    return bool(flow_units(text)) or (_says(_FLOW, text) and not _says(_NO_FLOW, text))
+
+
 def given_unit(unit: str | None) -> Unit | None:
     """The unit that a user named."""
     if unit is None or unit == "none":
@@ -60,7 +65,9 @@ def given_unit(unit: str | None) -> Unit | None:
 
 def keep_one_record(table: Records, unit: Unit | None) -> None:
     """Keep the rows that are flows, and refuse a table that still mixes sites or quantities."""
-    quantities = [i for i in table.matches(_QUANTITY) if len(table.distinct(i)) < 50]
+    named = table.matches(_QUANTITY)
+    named += [i for i in table.spare() if i not in named and _lists_quantities(table, i)]
+    quantities = [i for i in named if len(table.distinct(i)) < 50]
     quantities = [
         i
         for i in quantities
@@ -68,11 +75,7 @@ def keep_one_record(table: Records, unit: Unit | None) -> None:
     ]
     for column in [*quantities, *table.matches(_UNIT)] if unit is not _NO_UNIT else []:
         meanings = {cell: _meaning(table, column, cell) for cell in table.distinct(column)}
-        flows = {
-            c
-            for c, text in meanings.items()
-            if flow_units(text) or _says(_FLOW, text) and not _says(_NO_FLOW, text)
-        }
+        flows = {cell for cell, text in meanings.items() if _is_flow(text)}
         others = [cell for cell in meanings if cell not in flows and not table.is_gap(cell)]
         if flows and others:
             is_other = table.read(column, set(others).__contains__, bool)
@@ -96,6 +99,15 @@ def keep_one_record(table: Records, unit: Unit | None) -> None:
         *(table.matches(_UNIT) if unit is _NO_UNIT else []),
     ]:
         table.refuse_mixture(column, "quantities")
+
+
+def _lists_quantities(table: Records, column: int) -> bool:
+    """Whether a column, whatever its name, has cells such as "flow" and "level"."""
+    cells = {row[column] for row in [*table.rows[:50], *table.rows[-50:]]}
+    others = {cell for cell in cells if _says(_NO_FLOW, cell) and len(cell.split()) < 4}
+    is_mixed = bool(others) and others != cells
+    are_quantities = all(_says(_FLOW, cell) for cell in cells - others)
+    return are_quantities and (is_mixed or any(len(cell) > 1 for cell in others))
 
 
 def _meaning(table: Records, column: int, cell: str) -> str:
@@ -254,11 +266,8 @@ def _refuse_other_quantity(table: Records, heading: str) -> None:
     is_flow = any(_says(_FLOW, line) or flow_units(line) for line in table.preamble)
     suspects = [heading] if is_flow or _says(_FLOW, heading) else [heading, *about]
     for text in suspects:
-        if (
-            _says(_NO_FLOW, text)
-            and not _says(_FLOW, text)
-            or re.search(r"[(\[](m|cm|ft|ha)[)\]]", text)
-        ):
+        has_other_unit = re.search(r"[(\[](m|cm|ft|ha)[)\]]", text)
+        if has_other_unit or (_says(_NO_FLOW, text) and not _says(_FLOW, text)):
             raise table.sheet.error(
                 f"{quote(text)} is no flow; to read it as it is, pass unit='none'"
             )

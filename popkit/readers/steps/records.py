@@ -205,12 +205,12 @@ class Records:
 
     def note(self, sentence: str) -> None:
         """Add a sentence to the account."""
-        self._notes.append(sentence)
+        self._notes.append(sentence[0].upper() + sentence[1:])
 
     def warn(self, message: str) -> None:
         """Add to the account something that deserves a warning as well."""
         self._warnings.append(message)
-        self.note(message[0].upper() + message[1:])
+        self.note(message)
 
     def leave_out(self, unwanted: Mask, why: str, loudly: bool = False) -> None:
         """Drop rows, and say `why`."""
@@ -219,7 +219,7 @@ class Records:
         if unwanted.any():
             first = self.numbers[unwanted.argmax()]
             message = f"left out {counted(int(unwanted.sum()), 'row')} {why}, from row {first}"
-            (self.warn if loudly else self.note)(message if loudly else "L" + message[1:])
+            (self.warn if loudly else self.note)(message)
             self.rows = list(compress(self.rows, (~unwanted).tolist()))
             self.numbers, self._distinct = self.numbers[~unwanted], {}
 

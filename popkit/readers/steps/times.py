@@ -53,21 +53,15 @@ def read_days(
         seconds, offsets, is_rough = _whole_dates(table, columns[0], day_first, date_format).T
     else:
         seconds, offsets, is_rough = _dates_in_parts(table, columns).T
-    if is_rough.any():
-        message = f"put {counted(int(is_rough.sum()), 'date')} with no day in mid-month or mid-year"
-        (table.note if is_rough.all() else table.warn)(
-            message.capitalize() if is_rough.all() else message
-        )
-    seconds = _on_one_clock(
-        table, seconds + _clock_times(table, columns, seconds), offsets, time_zone
-    )
-    first = math.floor(seconds.min() / DAY)
-    if (
-        not datetime.min.toordinal()
-        <= first + EPOCH.toordinal()
-        <= seconds.max() // DAY + EPOCH.toordinal()
-        <= datetime.max.toordinal()
-    ):
+    rough = f"put {counted(int(is_rough.sum()), 'date')} with no day in mid-month or mid-year"
+    if is_rough.all() and not table.matches(r"(.* )?(month|week|day|season)( .*)?"):
+        table.note(rough)
+    elif is_rough.any():
+        table.warn(rough)
+    seconds = seconds + _clock_times(table, columns, seconds)
+    seconds = _on_one_clock(table, seconds, offsets, time_zone)
+    first, last = math.floor(seconds.min() / DAY), math.floor(seconds.max() / DAY)
+    if first < (datetime.min - EPOCH).days or last > (datetime.max - EPOCH).days:
         raise table.sheet.error("its dates run outside the years 1 to 9999")
     return (seconds - first * DAY) / DAY, EPOCH + timedelta(first)
 
@@ -84,6 +78,11 @@ def _time_columns(table: Records, given: str | Sequence[str] | None) -> list[int
     whole = [i for i in whole if i not in table.matches(_NOT_THE_DATE)] or whole
     written = [i for i in table.spare() if table.mostly(i, dates.is_date)]
     year, month, day, ordinal = map(table.matches, (_YEAR, _MONTH, _DAY, _DAY_OF_YEAR))
+    if year and not (month or day):  # fire_year, fire_month and fire_day
+        prefix = re.escape(words(table.names[year[0]]).rpartition(" ")[0])
+        month, day = table.matches(f"{prefix} ({_MONTH})"), table.matches(f"{prefix} ({_DAY})")
+        if prefix and month:
+            return [year[0], month[0], *day[:1]]
     year = [i for i in year if " " not in re.sub(" (nu|ad|ce)$", "", words(table.names[i]))] or (
         [] if month or day or ordinal else year
     )

@@ -46,7 +46,7 @@ _RATE = re.compile(
 #: A flow that is divided by something more, transformed, or a depth: no multiple makes it m³/s.
 _NO_FLOW = re.compile(
     rf"(?<![a-z])(log|ln\b|sqrt|mm\b|(k?m|mi) ?-?2\b|/ ?ha\b|per (square|sq|ha)\b|({_VOLUME})"
-    r"( ?/ ?| per | )(mo|mon|month)\b)"
+    r"( ?/ ?| per | )(mo|mon|month|\d+ ?(min|h|d)\w*)\b)"
 )
 
 
