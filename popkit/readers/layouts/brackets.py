@@ -13,10 +13,10 @@ from popkit.readers.steps.sheet import Sheet
 _FLAT = r'\[[^\[\]="]*+\]'
 _R_VECTOR = r"c\([^()]*+\)"
 _MATRIX = re.compile(
-    rf"(?P<nested>\[\s*+(?:{_FLAT}[\s,;]*+)++\])|(?P<flat>{_FLAT})"
-    rf"|\b(?P<bind>[rc])bind\((?P<vectors>(?:\s*+(?:[\w.]++\s*+=\s*+)?{_R_VECTOR}\s*+,?)++)\s*+\)"
+    rf"(?P<nested>\[\s*+(?:{_FLAT}[\s,;]*+)+\])|(?P<flat>{_FLAT})"
+    rf"|\b(?P<bind>[rc])bind\((?P<vectors>(?:\s*+(?:[\w.]++\s*+=\s*+)?{_R_VECTOR}\s*+,?)+)\s*+\)"
     rf"|\b(?:matrix|structure)\(\s*+(?:data\s*+=\s*+)?(?P<vector>{_R_VECTOR})"
-    r"(?P<arguments>(?:[^()]|\((?:[^()]|\([^()]*+\))*+\)){0,2000}+)\)"
+    r"(?P<arguments>(?:[^()]|\((?:[^()]|\([^()]*+\))*\)){0,2000})\)"
 )
 #: What may stand just before a matrix, or just after it, without changing it.
 _WRAPPER = r"(?:\w{1,9}\.)?(?:(?:as)?array|[mM]atrix|mat|DataFrame|tensor|MatrixModel)\("

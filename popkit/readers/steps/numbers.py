@@ -13,7 +13,7 @@ _GAPS = " \u00a0\u202f\u2009'’"
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})++)"
+    whole = rf"(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{group}{_GAPS}][0-9]{{3}})+)"
     digits = rf"(?:{whole}(?:[{decimal}][0-9]++|\.)?|[{decimal}][0-9]++)"
     return re.compile(rf"[-+−]?{digits}(?:[eE][-+−]?[0-9]++)?\s?%?")
 

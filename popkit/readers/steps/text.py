@@ -12,7 +12,7 @@ from popkit.readers.steps.sheet import MAX_BYTES, Cells, Sheet, require_few_cell
 
 SPACES = " "
 _SEPARATORS = "\t;,|"
-_WORD = re.compile(r'"((?:[^"\\]|\\.|""){0,500}+)"|(\S+)')
+_WORD = re.compile(r'"((?:[^"\\]|\\.|""){0,500})"|(\S+)')
 _FLATTENED = re.compile(r"\[[-+\d .eENA]+\]")
 _COMMENT = re.compile(r"\s*#(?!N/A|DIV/0|VALUE!|REF!|NUM!|NAME\?)|% [^,;\t]*$")
 #: What knitr and reprex put before each line that R prints.
@@ -21,7 +21,7 @@ _OUTPUT_MARK = re.compile(r"\s*#[#>] ?")
 _RULE = re.compile(r"(?=.*?(---|===|:-|-:|--\|))[-=:|+ ]+|\s*```.*")
 _LATEX_TABLE = re.compile(r"\\begin\{(tabular|array|longtable|[pbvB]?matrix)\*?\}")
 _LATEX_LAYOUT = re.compile(
-    r"(?<!\\)%.*|\\(begin|end)\{\w+\*?\}(\[\w{1,4}\])?(\{([^{}]|\{[^{}]*\}){0,99}+\})?"
+    r"(?<!\\)%.*|\\(begin|end)\{\w+\*?\}(\[\w{1,4}\])?(\{([^{}]|\{[^{}]*\}){0,99}\})?"
     r"|\\(label|cline|cmidrule(\(\w+\))?)\{[^{}]*\}|\\multicolumn\{1\}\{[^{}]*\}"
     r"|\\(left|right)[.(\[\])]|\\[\[\]]"
 )
