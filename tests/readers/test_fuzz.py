@@ -151,3 +151,7 @@ def attempt(reader, seed):
 def test_damaged_files(reader):
     for seed in range(200):
         attempt(reader, seed)
+
+
+def test_lines_of_one_length_whose_columns_do_not_line_up():
+    assert len(quietly(pk.read_matrix, "  a  b\t\na 1   0\nb  0  1\n").stages) == 2

@@ -87,6 +87,8 @@ def _align_block(lines: list[str], rows: list[Cells], top: int, body: range) -> 
             for line in [head, *(lines[i] for i in body)]
         )
     )
+    if not shared:
+        return False
     cuts = sorted(shared)
     table = [[lines[i][a:b].strip() for a, b in zip([0, *cuts], cuts, strict=False)] for i in body]
     # The first column that holds numbers has the row's name before them.
