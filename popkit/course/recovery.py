@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from popkit.course import recovery_model as model
 from popkit.course.exercise import Checker, Exercise
 from popkit.models.checks import Array
-from popkit.papers.recovery_parameters import WHALE, herd, oiled, spill
+from popkit.papers.recovery_parameters import FEMALES, WHALE, herd, oiled, spill
 
 _BIRD, _DROUGHT = [[0, 0.8], [0.4, 0.8]], [[0, 0.8], [0.3, 0.6]]
 _SHRUB = [[0.1, 0, 2], [0.3, 0.5, 0], [0, 0.2, 0.9]]
@@ -32,16 +33,43 @@ def _never(females: int) -> float:
     return herd(females).recovery_times(runs=10_000, seed=1).chance_of_never().value
 
 
-def _cubed(x: float) -> float:
+# A failed check shows these names to the student.
+def x_cubed(x: float) -> float:
+    """A function whose elasticity is 3."""
     return x**3
 
 
-def _halved_inverse(x: float) -> float:
-    return 0.5 / x
+def one_over_x(x: float) -> float:
+    """A function whose elasticity is -1."""
+    return 1 / x
 
 
-def _plus_six(x: float) -> float:
+def x_plus_six(x: float) -> float:
+    """A function whose elasticity depends on `x`."""
     return x + 6
+
+
+def _with_start(sizes: ArrayLike) -> dict[str, ArrayLike]:
+    return {"population": sizes, "starting size": np.ones(np.size(sizes))}
+
+
+def _by_fixed_amounts(loss: float, gain: float, duration: int) -> dict[str, ArrayLike]:
+    changes = np.where(np.arange(100) < duration, -loss, gain)
+    return _with_start(np.cumsum([1, *changes]))
+
+
+def _times_not_at(matrix: Array, start: Array, duration: int) -> Array:
+    return matrix**duration * start
+
+
+def _back_to_381(*arguments: Any) -> float:
+    survival, maturation, fertility, back_to, vulnerability, severity, duration, start = arguments
+    lowered = model.harmed_survival(survival, vulnerability, severity)
+    normal, harmed = (
+        model.projection_matrix(s, maturation, fertility, back_to) for s in (survival, lowered)
+    )
+    left = model.after_spill(harmed, start, duration)
+    return duration + model.years_to_regain(normal, left, FEMALES)
 
 
 def _without_births(survival: Array, maturation: Array, fertility: Array, back_to: int) -> Array:
@@ -69,8 +97,14 @@ def _unharmed(*arguments: Any) -> float:
 _NAMED = {
     "projection matrix": Exercise(
         lambda: model.projection_matrix,
-        "A survivor stays with chance 1 - maturation[i], and moves on with chance maturation[i].",
+        "Compare the two tables: staying is on the diagonal, and births are in the first row.",
         {
+            "Births need no multiplying: fertility[i] is the whole entry.": lambda: (
+                lambda s, g, b, back_to: model.projection_matrix(s, g, s * b, back_to)
+            ),
+            "To stay or to move on, she must first survive.": lambda: (
+                lambda s, g, b, back_to: model.projection_matrix(np.ones_like(s), g, b, back_to)
+            ),
             "The births are missing: they go in row 0.": lambda: _without_births,
             "Those who move on must survive too.": lambda: _movers_never_die,
             "Staying and moving on have changed places.": lambda: (
@@ -110,14 +144,24 @@ _NAMED = {
             "The matrix goes on the left of the @.": lambda: (
                 lambda matrix, start, duration: model.after_spill(matrix.T, start, duration)
             ),
+            "Use @, not *, which multiplies but does not add up.": lambda: _times_not_at,
+            "Not every spill lasts 10 years: use the argument duration.": lambda: (
+                lambda matrix, start, duration: model.after_spill(matrix, start, 10)
+            ),
         },
         trials=((_DROUGHT, [40, 60], 2), (_SHRUB, [10, 5, 20], 5)),
         hidden=((_BIRD, [7, 0], 9), (_SHRUB, [0, 3, 1], 1)),
     ),
     "up": Exercise(
         lambda: model.years_to_regain,
-        "Each year, multiply by the matrix, and then see whether n.sum() is at least the target.",
+        "Each year, n becomes matrix @ n. Then see whether n.sum() is at least the target.",
         {
+            "Not every population starts at 381: use the argument target.": lambda: (
+                lambda matrix, n, target: model.years_to_regain(matrix, n, FEMALES)
+            ),
+            "The matrix goes on the left of the @.": lambda: (
+                lambda matrix, n, target: model.years_to_regain(matrix.T, n, target)
+            ),
             "Being exactly at the target counts: use >=.": lambda: (
                 lambda matrix, n, target: model.years_to_regain(matrix, n, target + 1e-9)
             ),
@@ -130,24 +174,40 @@ _NAMED = {
         hidden=((_BIRD, [5, 0], 300), (_SHRUB, [1, 1, 30], 35)),
     ),
     "my explorer": Exercise(
-        lambda: model.two_rates,
-        "In a bad year multiply the size by 1 - loss, and in a good year by 1 + gain.",
+        lambda: lambda loss, gain, duration: _with_start(model.two_rates(loss, gain, duration)),
+        "In a bad year multiply sizes[-1] by 1 - loss, and in a good year by 1 + gain.",
         {
             "The bad years are 0 to duration - 1: use <, not <=.": lambda: (
-                lambda loss, gain, duration: model.two_rates(loss, gain, duration + 1)
+                lambda loss, gain, duration: _with_start(model.two_rates(loss, gain, duration + 1))
             ),
             "A loss makes the population smaller.": lambda: (
-                lambda loss, gain, duration: model.two_rates(-loss, gain, duration)
+                lambda loss, gain, duration: _with_start(model.two_rates(-loss, gain, duration))
+            ),
+            "Use the names loss and gain, not their numbers, so that the sliders work.": lambda: (
+                lambda loss, gain, duration: _with_start(model.two_rates(0.05, 0.01, duration))
+            ),
+            "The loss and the gain are shares of the latest size: multiply.": lambda: (
+                _by_fixed_amounts
             ),
         },
         trials=((0.05, 0.01, 10), (0.2, 0.03, 4)),
         hidden=((0.1, 0.02, 25),),
+        also=[lambda: model.two_rates],
         explorer=True,
     ),
     "elasticity": Exercise(
         lambda: model.elasticity,
-        "Divide the proportional change in the result by the proportional change in x, 0.01.",
+        "Call the function at 1.01 * x. Divide its change by before, and then by 0.01.",
         {
+            "That adds 0.01 to x. A rise of 1% is 1.01 * x.": lambda: (
+                lambda f, x: (f(x + 0.01) / f(x) - 1) / 0.01
+            ),
+            "Raise x by 1%, and not the result. Then call the function again.": lambda: (
+                lambda f, x: 1
+            ),
+            "after is what the function gives for the larger x: call it again.": lambda: (
+                lambda f, x: (1.01 * x / f(x) - 1) / 0.01
+            ),
             "That is the sensitivity. Use proportional changes.": lambda: (
                 lambda f, x: model.elasticity(f, x) * f(x) / x
             ),
@@ -156,13 +216,19 @@ _NAMED = {
             ),
         },
         tolerance=0.02,  # a smaller nudge than 1% is right too
-        trials=((_cubed, 2), (_halved_inverse, 5), (_plus_six, 2)),
-        hidden=((_plus_six, 18), (np.sqrt, 7)),
+        trials=((x_cubed, 2), (one_over_x, 5), (x_plus_six, 2)),
+        hidden=((x_plus_six, 18), (np.sqrt, 7)),
     ),
     "variance": Exercise(
         lambda: model.next_variance,
-        "Add this year's new luck, mean × the variance of one parent, to the old luck grown by λ².",
+        "one_parent is the square bracket, and earlier_luck is the whole second term.",
         {
+            "Leave the mean out of one_parent: the last line multiplies by it.": lambda: (
+                lambda mean, v, s, b: model.next_variance(mean**2, v, s, b)
+            ),
+            "The earlier luck is the old variance: multiply the square by it.": lambda: (
+                lambda mean, v, s, b: model.next_variance(mean, 1, s, b)
+            ),
             "The old variance grows by the square of the growth rate.": lambda: (
                 lambda mean, v, s, b: model.next_variance(mean, 0, s, b) + (s + b) * v
             ),
@@ -196,6 +262,9 @@ _NAMED = {
         {
             "Count from the start of the spill: add its duration.": lambda: _from_the_end,
             "The decline needs the harmed survival.": lambda: _unharmed,
+            "Not every population starts at 381: the target is the total of start.": lambda: (
+                _back_to_381
+            ),
         },
         tolerance=0,
         trials=(
@@ -215,6 +284,7 @@ check = Checker(
             "Calves and juveniles lose twice as much: 0.16 each.": lambda: (
                 WHALE.with_mortality(0.08).growth_rate
             ),
+            "That is for severity 0.05. Build a new model, with 0.08.": lambda: oiled().growth_rate,
             "That is the growth rate without oil.": lambda: WHALE.growth_rate,
         },
     ),
@@ -224,6 +294,8 @@ check = Checker(
         {
             "That is the real-valued time. The first census is .step.": lambda: spill(0.08, 5).time,
             "Count from the start of the spill, not from its end.": lambda: spill(0.08, 5).step - 5,
+            "That is for severity 0.05. Use the model of Exercise 1.": lambda: spill(0.05, 5).step,
+            "That is for 10 years of oil, and this spill lasts 5.": lambda: spill(0.08).step,
         },
         tolerance=1e-4,
     ),
@@ -237,6 +309,11 @@ check = Checker(
             ),
             "A good year during the spill is no recovery. Begin at duration + 1.": lambda: (
                 _first_back(lambda duration: 1)
+            ),
+            "Being exactly at the starting size counts: use >=.": lambda: (
+                lambda totals, duration: (
+                    duration + 1 + int(np.argmax(totals[duration + 1 :] > totals[0]))
+                )
             ),
             "Begin one year later: at duration + 1.": lambda: _first_back(
                 lambda duration: duration

@@ -84,6 +84,38 @@ def test_lazy_answers_are_wrong(name, answer):
     assert check(name, answer).status == "wrong"
 
 
+def looped(step, times=None):
+    def down(matrix, n, duration):
+        for _ in range(times or duration):
+            n = step(matrix, n)
+        return n
+
+    return down
+
+
+@pytest.mark.parametrize(
+    ("name", "answer", "words"),
+    [
+        ("down", looped(lambda a, n: a * n), "Use @"),
+        ("down", looped(lambda a, n: a @ n, 10), "argument duration"),
+        ("up", lambda a, n, target: by_while_loop(a, n, 381), "argument target"),
+        ("elasticity", lambda f, x: (f(x + 0.01) - f(x)) / f(x) / 0.01, "adds 0.01"),
+        ("elasticity", lambda f, x: (1.01 * f(x) - f(x)) / f(x) / 0.01, "not the result"),
+        ("elasticity", lambda f, x: (1.01 * x - f(x)) / f(x) / 0.01, "call it again"),
+        ("variance", lambda n, v, s, b: n * (s + b - s * s - b * b) + (s + b) ** 2, "old variance"),
+        (2, 32, "severity 0.05"),
+        (2, 102, "10 years"),
+    ],
+)
+def test_a_common_slip_gets_a_hint_of_its_own(name, answer, words):
+    assert words in check(name, answer).message
+
+
+def test_two_rates_come_within_a_year_of_five_stages():
+    back = [1 + np.argmax(model.two_rates(0.05, gain, 10)[1:] >= 1) for gain in (0.01, 0.02)]
+    assert back == [spill().step - 1, 36] == [62, 36]
+
+
 def test_the_explorer_must_draw_the_two_rates():
     def in_one_line(loss, gain, duration):
         return [

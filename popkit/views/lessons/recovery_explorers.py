@@ -130,11 +130,11 @@ def explore_slope(case: Scenario = GULF) -> Explorer:
     normal, start = model.survival.sum(axis=0), case.size * model.stable_stage
     curve = live_line(ax, BLUE, "-", "the model", linewidth=2)
     tangent = live_line(ax, RED, "--", "the derivative's forecast")
-    dots = live_line(ax, BLACK, "o", "at your change")
+    true_dot, forecast_dot = live_line(ax, BLUE, "o"), live_line(ax, RED, "o")
     ax.axvline(0, color=GREY, linestyle=":", linewidth=1.2)
     reach = min(0.5, tidy(main.time / -slopes.min()))  # where the steepest line comes down to 0
     x_label = f"Change in that stage's survival, after the {plain(case.event)}"
-    label(ax, x_label, recovery_label(case), xlim=(-reach, reach), ylim=(0, 3.5 * main.time))
+    label(ax, x_label, recovery_label(case), xlim=(-reach, reach), ylim=(0, 4 * main.time))
     legend(figure)
     # Survival is a chance, so each curve stops where it reaches 0 or 1.
     grids = np.linspace(np.maximum(-reach, -normal), np.minimum(reach, 1 - normal), 31).T
@@ -154,11 +154,12 @@ def explore_slope(case: Scenario = GULF) -> Explorer:
         true, forecast = time_with(i, change), main.time + slopes[i] * change
         curve.set_data(grids[i], times(i))
         tangent.set_data(grids[i], main.time + slopes[i] * grids[i])
-        dots.set_data([change, change], [true, forecast])
+        true_dot.set_data([change], [true])
+        forecast_dot.set_data([change], [forecast])
         outcome = f"{true:,.1f}" if true < math.inf else "never"
         return (
-            f"The slope is {slopes[i]:,.0f} {case.unit}s per unit. With survival "
-            f"{normal[i] + change:.4f}, not {normal[i]:.4f}, it forecasts {forecast:.1f}; "
+            f"At survival {normal[i]:.4f} the wait is {main.time:,.1f} {case.unit}s, and the slope "
+            f"{slopes[i]:,.0f}. At {normal[i] + change:.4f} the slope forecasts {forecast:.1f}; "
             f"the model gives {outcome}."
         )
 
@@ -223,6 +224,9 @@ def explore_rescue(case: Scenario = GULF) -> Explorer:
         each = for_each(saved, protected)
         whole.set(saved)
         single.set(each)
+        for ax in middle, right:
+            for i, bar in enumerate(ax.patches):
+                bar.set_alpha(1 if i == chosen else 0.45)
         return (
             f"Protecting {protected[chosen]:,.0f} {case.individuals} ({stage}) saves "
             f"{abs(saved[chosen]):.1f} {case.unit}s: {abs(each[chosen]):.3f} for each."

@@ -129,7 +129,10 @@ def figure_3(case: Scenario = GULF) -> Picture:
         for stage, column, dashes in zip(case.model.stages, values.T, cycle(DASHES)):
             ax.plot(severities, column, linestyle=dashes, label=plain(stage))
         label(ax, "Severity ε", "", f"A {plain(case.event)} of {duration} {units(case)}")
-    axes[0].set_ylabel("Elasticity to survival")
+    # The elasticities are negative, and span three powers of ten.
+    axes[0].set_yscale("symlog", linthresh=0.01, linscale=0.3)
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    axes[0].set_ylabel("Elasticity to survival (log axis)")
     legend(figure)
     largest = case.model.stages[_to_survival(case, case.duration, case.severity).argmin()]
     return Picture(
@@ -208,6 +211,8 @@ def figure_5(case: Scenario = GULF) -> Picture:
     right.plot(fine, elasticity, color=BLACK)
     reference_line(right, 1, "in proportion")
     label(right, "Severity ε", "Elasticity to severity")
+    for ax in left, right:
+        ax.locator_params(axis="x", nbins=5)
     legend(figure)
     return Picture(
         figure,
