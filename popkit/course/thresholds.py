@@ -102,6 +102,9 @@ _NAMED = {
             "The two are the wrong way round: survival comes first.": lambda: (
                 lambda length, share: (1 / length, share ** (1 / length))
             ),
+            "That survives the whole stage again and again. The power is 1 / length.": lambda: (
+                lambda length, share: (share**length, 1 / length)
+            ),
             "That divides by the length. Put brackets round the power: ** (1 / length).": lambda: (
                 lambda length, share: (share / length, 1 / length)
             ),
@@ -118,6 +121,18 @@ _NAMED = {
             ),
             "That sprays after the day's births. The spray comes first.": lambda: (
                 lambda matrix, killed, n: (matrix @ n) * (1 - killed)
+            ),
+            "Those are the survivors of the spray. Now apply the matrix to them.": lambda: (
+                lambda matrix, killed, n: n * (1 - killed)
+            ),
+            "* does not add up the rows. Apply a matrix with @.": lambda: (
+                lambda matrix, killed, n: matrix * (n * (1 - killed))
+            ),
+            "The matrix goes on the left of the @.": lambda: (
+                lambda matrix, killed, n: (n * (1 - killed)) @ matrix
+            ),
+            "killed is a share, and not a number of animals. Multiply n by 1 - killed.": lambda: (
+                lambda matrix, killed, n: matrix @ (n - killed)
             ),
             "That applies the matrix to everyone. Apply it to the survivors.": lambda: (
                 lambda matrix, killed, n: matrix @ n
@@ -142,6 +157,9 @@ _NAMED = {
             "* multiplies entry by entry. Between two matrices, use @.": lambda: (
                 lambda matrix, killed, k: matrix_power(matrix, k) * np.diag(1 - killed)
             ),
+            "That turns the zeros into ones too. Put 1 - killed inside np.diag.": lambda: (
+                lambda matrix, killed, k: matrix_power(matrix, k) @ (1 - np.diag(killed))
+            ),
             "The diagonal holds the survivors, 1 - killed.": lambda: (
                 lambda matrix, killed, k: matrix_power(matrix, k) @ np.diag(killed)
             ),
@@ -155,6 +173,14 @@ _NAMED = {
         {
             "Those are the high points, just before each spray. Apply first_day.": lambda: (
                 lambda first_day, *rest: _low_points(np.eye(len(first_day)), *rest)
+            ),
+            "That records every stage. Add them up: (first_day @ n).sum().": lambda: (
+                lambda first_day, cycle, start, count: [
+                    first_day @ matrix_power(cycle, t) @ start for t in range(count)
+                ]
+            ),
+            "cycle already includes the spray day. Move n on by cycle alone.": lambda: (
+                lambda first_day, cycle, *rest: _low_points(first_day, cycle @ first_day, *rest)
             ),
             "Every census is the same. Count from n, and not from start.": lambda: (
                 lambda first_day, cycle, start, count: [(first_day @ start).sum()] * count
@@ -219,6 +245,9 @@ _NAMED = {
             "That is the last year above. The answer is the year after it.": lambda: (
                 lambda totals, level: max(_lasting_year(totals, level) - 1, 0)
             ),
+            "That counts the years above. Work out the answer from t, and not from year.": lambda: (
+                lambda totals, level: int((totals > level).sum())
+            ),
             "That is the first dip, and the stock comes back.": lambda: (
                 lambda totals, level: int(np.argmax(totals <= level))
             ),
@@ -239,7 +268,7 @@ _NAMED = {
                 spraying(_concentration_at(2)).time
             ),
         },
-        margin=0.04,
+        margin=0.05,
     ),
     "equal control": Exercise(
         lambda: lambda strength, period, new: 1 - (1 - strength) ** (new / period),
@@ -250,6 +279,9 @@ _NAMED = {
             ),
             "That is the share of aphids that survive. Take it from 1.": lambda: (
                 lambda strength, period, new: (1 - strength) ** (new / period)
+            ),
+            "A power is worked out before a division: write ** (new_period / period).": lambda: (
+                lambda strength, period, new: 1 - (1 - strength) ** new / period
             ),
             "The power is upside down: rarer sprays must be stronger.": lambda: (
                 lambda strength, period, new: 1 - (1 - strength) ** (period / new)

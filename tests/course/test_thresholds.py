@@ -55,7 +55,7 @@ RIGHT = [
     ("equal control", lambda e, k, new: 1 - ((1 - e) ** (1 / k)) ** new),
     ("harmful delays", 8.0),
     ("steep spray", 0.73),
-    ("steep spray", 0.78),
+    ("steep spray", 0.8),
     (1, 0.892),
     (2, round(growth(CALIBRATED_DOSE(0.7)), 4)),
     (3, 31),

@@ -4,10 +4,13 @@ Each takes a `CaseStudy`, and follows its model, its disturbance and its words.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from popkit.models.checks import UndefinedError
 from popkit.models.crossing.management import ManagementGoal
 from popkit.models.crossing.thresholds import ThresholdCrossing
 from popkit.papers.thresholds import FISHED, SPRAYED, CaseStudy
@@ -15,6 +18,7 @@ from popkit.views.drawings.thresholds import wasp_life
 from popkit.views.explorer import Choice, Controls, Explorer, Presets, Slider
 from popkit.views.lessons.thresholds_figures import (
     Words,
+    equal_effort,
     figure_1,
     figure_2,
     figure_3,
@@ -22,6 +26,7 @@ from popkit.views.lessons.thresholds_figures import (
     figure_5,
     figure_6,
     figure_7,
+    no_answer,
 )
 from popkit.views.style import (
     BLACK,
@@ -42,6 +47,7 @@ from popkit.views.style import (
 
 __all__ = [
     "CaseStudy",
+    "equal_effort",
     "explore_harvest",
     "explore_safe_region",
     "explore_spraying",
@@ -52,8 +58,25 @@ __all__ = [
     "figure_5",
     "figure_6",
     "figure_7",
+    "reason_if_undefined",
     "wasp_life",
 ]
+
+
+@contextmanager
+def reason_if_undefined() -> Iterator[None]:
+    """In a `with` block, print why a quantity does not exist, so that Run All can go on.
+
+    Any other error, such as a misspelt name or a bad value, is raised as usual.
+
+    Returns
+    -------
+    context manager
+    """
+    try:
+        yield
+    except UndefinedError as error:
+        print(no_answer(error))
 
 
 class _Totals:

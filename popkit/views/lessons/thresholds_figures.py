@@ -5,6 +5,7 @@ that fills one or more panels, and returns a sentence that describes them.
 """
 
 import math
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ from popkit.views.style import (
     SHADE,
     bars,
     label,
+    legend,
     log_scale,
     matrix_map,
     panels,
@@ -75,6 +77,28 @@ class Words:
         return plain(f"{self.case.unit.capitalize()}s between {self.case.event}s k")
 
 
+def no_answer(error: UndefinedError) -> str:
+    """A sentence that says why a quantity does not exist.
+
+    Parameters
+    ----------
+    error : UndefinedError
+        What asking for the quantity raised.
+
+    Returns
+    -------
+    str
+    """
+    return f"There is no answer for this population: {error}."
+
+
+def _in_place_of_data(ax: Axes, sentence: str) -> None:
+    """Say why a panel is empty."""
+    ax.set_axis_off()
+    words = plain(textwrap.fill(sentence, 32))
+    ax.text(0.5, 0.5, words, ha="center", va="center", transform=ax.transAxes)
+
+
 def _figure(parts: str, available: Mapping[str, Part], columns: int = 2) -> Picture:
     if not isinstance(parts, str) or not parts or not set(parts) <= set(available):
         raise InputError(f"parts must be letters from {''.join(available)!r}, not {quote(parts)}")
@@ -88,7 +112,12 @@ def _figure(parts: str, available: Mapping[str, Part], columns: int = 2) -> Pict
         own, axes = axes[:size], axes[size:]
         with warnings.catch_warnings():  # of jumps, which a curve shows for itself
             warnings.simplefilter("ignore", DataWarning)
-            sentences.append(draw(case, *own))
+            try:
+                sentences.append(draw(case, *own))
+            except UndefinedError as error:
+                sentences.append(no_answer(error))
+                for ax in own:
+                    _in_place_of_data(ax, no_answer(error))
         title = f"{letter}  {own[0].get_title('left')}"
         own[0].set_title(title, loc="left", fontsize=10, fontweight="bold")
     for unused in axes:
@@ -245,11 +274,13 @@ def _by_start(case: CaseStudy, ax: Axes) -> str:
 def _by_delay(case: CaseStudy, ax: Axes, beside: Axes) -> str:
     delays, start = np.array(case.delays), f"all {case.cohort}"
     crossings = [case.crossing(delay=delay, start=start) for delay in case.delays]
-    times = _times(crossings)
+    times, censuses = _times(crossings), [each.step for each in crossings]
+    if np.isnan(times).all():
+        raise UndefinedError("it never stays past the threshold, whatever the delay")
     ax.plot(delays, times, "o-", color=BLUE, markersize=3.5, label="from the start")
     after = plain(f"from the first {case.event}")
     ax.plot(delays, times - delays, "s--", color=RED, markersize=3.5, label=after)
-    ax.plot(delays, [each.step for each in crossings], "_", color=GREY, label="its census")
+    ax.plot(delays, censuses, drawstyle="steps-mid", color=GREY, lw=0.8, label="its census")
     reference_line(ax, times[0], "with no delay")
     delay = plain(f"{case.unit.capitalize()} of the first {case.event}")
     label(ax, delay, Words(case).time, plain(f"{start.capitalize()}, with a delay"))
@@ -261,8 +292,9 @@ def _by_delay(case: CaseStudy, ax: Axes, beside: Axes) -> str:
     label(beside, Words(case).step, plain(f"Share that is {case.cohort}"), "Left alone")
     for each in ax, beside:
         each.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+        each.set_xticks(delays, minor=True)
         _ruled(each)
-    slower = delays[times > times[0]].tolist()
+    slower = [delay for delay in case.delays if crossings[delay].time > crossings[0].time]
     return (
         f"Threshold time against the delay of the first {case.event}. Counted from the start, it "
         f"is longer than with no delay at {', '.join(map(str, slower)) or 'none of them'}. Beside "
@@ -352,6 +384,8 @@ def _along_intensity(
     label(right, Words(case).intensity, "Elasticity to ε")
     for ax in axes:
         _ruled(ax)
+        if np.isnan(ax.lines[0].get_ydata()).all():
+            _in_place_of_data(ax, "The threshold is not crossed at any of these values of ε.")
     ends = ["never" if time == math.inf else f"{time:.0f}" for time in times[[0, -1]]]
     return (
         f"As ε goes from {doses[0]:.2f} to {doses[-1]:.2f}, the threshold time in {case.unit}s "
@@ -516,3 +550,53 @@ def figure_7(case: CaseStudy = FISHED, parts: str = "abcd") -> Picture:
         "d": (case, 1, _survival_without_waves),
     }
     return _figure(parts, available, columns=3 if len(parts) > 2 else 2)
+
+
+def equal_effort(case: CaseStudy = SPRAYED) -> Picture:
+    """Frequent weak disturbances against rare strong ones, with two ways to hold effort equal.
+
+    The intervals are one to four times half the usual one. "The same control" leaves as many
+    pests as an intensity of 0.5 at the shortest; "the same amount" uses as much in all as an
+    intensity of 1 at the longest.
+
+    Parameters
+    ----------
+    case : CaseStudy
+        By default the paper's wasps. They start from the stable mix.
+
+    Returns
+    -------
+    Picture
+    """
+    multiples, words = np.arange(1, 5), Words(case)
+    periods = (max(1, case.period // 2) * multiples).tolist()
+    plans = {
+        "the same control": (1 - 0.5**multiples, BLUE, "o-"),
+        "the same amount": (multiples / 4, RED, "s--"),
+    }
+    figure, (strength, time, growth) = panels(3)
+    sentences = []
+    for name, (doses, colour, style) in plans.items():
+        regimes = list(zip(doses, periods, strict=True))
+        times = _times(case.crossing(*regime) for regime in regimes)
+        rates = [case.regime(*regime).growth_rate(case.model) for regime in regimes]
+        strength.plot(periods, doses, style, color=colour, label=name)
+        time.plot(periods, times, style, color=colour)
+        growth.plot(periods, rates, style, color=colour)
+        listed = ", ".join("never" if np.isnan(each) else f"{each:.1f}" for each in times)
+        sentences.append(f"For {name}: {listed}.")
+    label(strength, words.period, words.intensity, "The regimes", ylim=(0, 1.05))
+    label(time, words.period, words.time, "Lower is kinder", ylim=(0, None))
+    label(growth, words.period, plain(f"Long-run λ per {case.unit}"), "Higher is kinder")
+    for ax in strength, time, growth:
+        ax.set_xticks(periods)
+        _ruled(ax)
+    if all(np.isnan(line.get_ydata()).all() for line in time.lines):
+        _in_place_of_data(time, "The threshold is not crossed under any of these regimes.")
+    legend(figure)
+    figure.suptitle(plain(case.caveat), x=0.99, ha="right", size=8, color=GREY)
+    opening = (
+        f"Intensity, threshold time and growth rate of the {case.animals}, at intervals of "
+        f"{', '.join(map(str, periods))} {case.unit}s. The times follow."
+    )
+    return Picture(figure, " ".join([opening, *sentences]))

@@ -1,5 +1,6 @@
 """Lesson 4's pictures, and the numbers in its prose that no cell prints."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.testing import assert_allclose
 import popkit as pk
 from popkit.papers.thresholds import CALIBRATED_DOSE, FISHED, SALMON, SPRAYED, WASP
 from popkit.views.lessons import thresholds as show
-from tests.lessons import NOTEBOOKS, cells, run_cell
+from tests.lessons import NOTEBOOKS, ROOT, cells, run_cell, run_notebook
 
 
 def test_the_notebook_types_the_papers_numbers():
@@ -31,6 +32,8 @@ def test_the_numbers_in_the_prose():
     assert round(CALIBRATED_DOSE(0.5)[3], 2) == 0.98
     assert round(SPRAYED.crossing(start="all adult").time, 1) == 110.9
     assert round(SPRAYED.crossing(delay=4, start="all pupa").time, 1) == 42.0
+    for before, after in (0.242, 0.243), (0.398, 0.399):
+        assert 0.8 < FISHED.crossing(before).time - FISHED.crossing(after).time < 1.2
     assert 1.21**12 * 0.1 < 1 < 1.21**13 * 0.1
     assert SPRAYED.regime(0.9, 10).growth_rate(WASP) > 1
     assert SPRAYED.regime(0.5).damping_ratio(WASP) > 100
@@ -63,6 +66,52 @@ def test_a_population_that_never_arrives_leaves_gaps_and_says_so():
     assert "No starting mix reaches" in show.figure_3(doomed).alt
     assert "from never to never" in show.figure_5(doomed).alt
     assert "no ε is safe" in show.explore_safe_region(doomed).readout
+
+
+def test_a_figure_with_no_derivative_to_draw_says_why():
+    doomed = replace(SPRAYED, period=1)
+    for picture in show.figure_4(doomed), show.figure_6(replace(FISHED, intensity=0.01)):
+        assert "no answer for this population: the time is infinite" in picture.alt
+        assert all(ax.texts and not ax.axison for ax in picture.figure.axes)
+
+
+def test_only_an_undefined_quantity_is_explained_away(capsys):
+    with show.reason_if_undefined():
+        replace(SPRAYED, period=1).crossing().sensitivity_to_rates("survival")
+    assert "the time is infinite" in capsys.readouterr().out
+    with pytest.raises(pk.InputError), show.reason_if_undefined():
+        SPRAYED.crossing().sensitivity_to_rates("luck")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"[0, 0, 1.4]": "[0, 0, 0.1]", "intensity=0.35": "intensity=0.001"},
+        {"= 300, 40": "= 3, 40", "0, 0]), 100": "0, 0]), 10_000"},
+    ],
+    ids=["never there", "there from the start"],
+)
+def test_the_lesson_runs_for_species_that_never_cross(changes, capsys):
+    swap = (ROOT / "tests/views/lessons/swaps/04.py").read_text(encoding="utf-8")
+    for old, new in changes.items():
+        assert old in swap
+        swap = swap.replace(old, new)
+    run_notebook(NOTEBOOKS[4], re.split(r"^# %%.*\n", swap, flags=re.MULTILINE))
+    printed = capsys.readouterr().out
+    assert printed.count("There is no answer for this population") >= 3
+    assert printed.count("there is no crossing: the censuses") == 3
+    assert not re.search(r"\bnan\b", printed)
+
+
+def test_equal_effort_holds_equal_what_it_says():
+    strength, time, growth = show.equal_effort().figure.axes
+    (periods, control), (_, amount) = (map(np.array, line.get_data()) for line in strength.lines)
+    assert_allclose((1 - control) ** (7 / periods), 0.5)
+    assert_allclose(amount / periods, 1 / 28)
+    assert time.lines[0].get_ydata().round(1).tolist() == [36.1, 30.8, 30.8, 30.8]
+    assert time.lines[1].get_ydata().round(1)[[0, -1]].tolist() == [17.0, 38.1]
+    assert (np.diff(growth.lines[0].get_ydata()) > 0).all()
 
 
 def test_bad_input_is_named():
