@@ -1,5 +1,6 @@
 """Checks for 02_seasonal_decline."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -58,18 +59,46 @@ def _whole_model(model: SeasonalRicker, loss: HabitatLoss, young: float, generat
     return model.simulate(loss, generations, young).breeding
 
 
+def _whole_model_with(
+    model: SeasonalRicker, loss: HabitatLoss, young: float, generations: int, *, slip: str
+) -> list[float]:
+    """The lesson's loop, with one of its blanks filled in wrongly."""
+    counts: list[float] = []
+    for generation in range(1, generations + 1):
+        now = generations if slip == "last habitat" else generation
+        habitat = (1 - loss.rate) ** max(now - loss.start + 1, 0)
+        seasons = {
+            "breeding": (model.breeding_rate, model.breeding_capacity),
+            "nonbreeding": (model.nonbreeding_rate, model.nonbreeding_capacity),
+        }
+        seasons[loss.season] = _after_loss(loss.season, *seasons[loss.season], habitat)
+        if counts:
+            parents = young if slip == "young breed" else counts[-1]
+            young = parents if slip == "no breeding" else _ricker(parents, *seasons["breeding"])
+        second = "breeding" if slip == "no lean season" else "nonbreeding"
+        counts.append(_ricker(young, *seasons[second]))
+    return counts
+
+
 def _two_losses(
     v: float, model: SeasonalRicker, seasons: tuple[str, str] = ("breeding", "nonbreeding")
 ) -> dict[str, Array]:
     summer, winter = (model.simulate(HabitatLoss(season, v), 100).breeding for season in seasons)
-    return {"breeding loss": summer, "non-breeding loss": winter}
+    return {"breeding loss": summer, "non-breeding loss": winter, "limit": np.full(100, 2)}
 
 
 _WRITE_THE_MODEL = {
     "ricker": Exercise(
         lambda: _ricker,
-        "The factor is np.exp(r * (1 - n / K)), and the answer is n times that.",
+        "Compare your factor with the equation, bracket by bracket. Use n, r and K, and no "
+        "fly's numbers.",
         {
+            "That multiplies by n twice. The factor is only the np.exp( ) part.": lambda: (
+                lambda n, r, k: n * _ricker(n, r, k)
+            ),
+            "The bracket (1 - n / K) belongs inside np.exp( ), with r.": lambda: (
+                lambda n, r, k: n * np.exp(r) * (1 - n / k)
+            ),
             "That is the factor for each individual. Multiply it by n.": lambda: (
                 lambda n, r, k: np.exp(r * (1 - n / k))
             ),
@@ -99,6 +128,15 @@ _WRITE_THE_MODEL = {
             "The lean season starts from the young, not from their parents.": lambda: (
                 lambda n, r_b, k_b, r_nb, k_nb: (_ricker(n, r_b, k_b), _ricker(n, r_nb, k_nb))
             ),
+            "That is the share that survives. Multiply it by the young.": lambda: (
+                lambda n, r_b, k_b, r_nb, k_nb: (
+                    _ricker(n, r_b, k_b),
+                    np.exp(r_nb * (1 - _ricker(n, r_b, k_b) / k_nb)),
+                )
+            ),
+            "The lean season has its own numbers: r_nb and K_nb.": lambda: (
+                lambda n, r_b, k_b, r_nb, k_nb: _one_generation(n, r_b, k_b, r_b, k_b)
+            ),
             "r_nb is negative already, so it needs no minus sign.": lambda: (
                 lambda n, r_b, k_b, r_nb, k_nb: _one_generation(n, r_b, k_b, -r_nb, k_nb)
             ),
@@ -115,6 +153,12 @@ _WRITE_THE_MODEL = {
             ),
             "Before the loss begins, t must be 0 and not negative. Use max(t, 0).": lambda: (
                 lambda generation, v, start: (1 - v) ** (generation - start + 1)
+            ),
+            "Use `start`, and not 20 or 21: a loss may begin at any time.": lambda: (
+                lambda generation, v, start: (1 - v) ** max(generation - 20, 0)
+            ),
+            "The + 1 belongs inside max( ), or t is 1 before any loss.": lambda: (
+                lambda generation, v, start: (1 - v) ** (max(generation - start, 0) + 1)
             ),
             "Each loss is a share of what is left: use a power, not v * t.": lambda: (
                 lambda generation, v, start: 1 - v * max(generation - start + 1, 0)
@@ -139,6 +183,13 @@ _WRITE_THE_MODEL = {
                     k * habitat,
                 )
             ),
+            "Return r first, and then K.": lambda: (
+                lambda season, r, k, habitat: (
+                    (r * habitat, k * habitat)
+                    if season == "breeding"
+                    else _after_loss(season, r, k, habitat)[::-1]
+                )
+            ),
             "The capacity shrinks too: multiply K by H.": lambda: (
                 lambda season, r, k, habitat: (_after_loss(season, r, k, habitat)[0], k)
             ),
@@ -153,6 +204,15 @@ _WRITE_THE_MODEL = {
             "Those breeders come after those young. Use nonbreeding[1:] / breeding[:-1].": lambda: (
                 lambda young, adults: (young / adults, adults / young)
             ),
+            "Survival needs no slice: every generation has both of its counts.": lambda: (
+                lambda young, adults: (young[1:] / adults[:-1], adults[1:] / young[1:])
+            ),
+            "Survival needs no slice: the last generation has both counts too.": lambda: (
+                lambda young, adults: (young[1:] / adults[:-1], adults[:-1] / young[:-1])
+            ),
+            "Divide the young by their parents, who are one column to the left.": lambda: (
+                lambda young, adults: (young[1:] / adults[1:], adults / young)
+            ),
             "Survival is upside down: divide the survivors by those that went in.": lambda: (
                 lambda young, adults: (young[1:] / adults[:-1], young / adults)
             ),
@@ -165,8 +225,26 @@ _WRITE_THE_MODEL = {
     ),
     "whole model": Exercise(
         lambda: _whole_model,
-        "In each generation: the habitat left, the two seasons' r and K, breeding, survival.",
+        "Find the first count that differs. If it is the very first, look at the last blank. If "
+        "not, look at `young`, and then at H.",
         {
+            "Give habitat_left this `generation`, and not the total, `generations`.": lambda: (
+                partial(_whole_model_with, slip="last habitat")
+            ),
+            "The parents are the latest breeders, counts[-1], and not the last young.": lambda: (
+                partial(_whole_model_with, slip="young breed")
+            ),
+            "Nobody breeds. The young are one Ricker step on from counts[-1].": lambda: partial(
+                _whole_model_with, slip="no breeding"
+            ),
+            "The last line is the lean season, so it takes r_nb and K_nb.": lambda: partial(
+                _whole_model_with, slip="no lean season"
+            ),
+            "Use loss.rate and loss.start, and not the lesson's 0.1 and 21.": lambda: (
+                lambda model, loss, young, generations: _whole_model(
+                    model, replace(loss, rate=0.1, start=21), young, generations
+                )
+            ),
             "No habitat is lost. H comes from the generation, loss.rate and loss.start.": lambda: (
                 lambda model, loss, young, generations: (
                     model.simulate(None, generations, young).breeding
@@ -181,6 +259,7 @@ _WRITE_THE_MODEL = {
         trials=(
             (MODERATE, HabitatLoss("breeding", 0.2, start=3), 20, 6),
             (WEAK, HabitatLoss("nonbreeding", 0.25, start=2), 150, 6),
+            (MODERATE, HabitatLoss("breeding", 0.05), 20, 24),
         ),
         hidden=(
             (SeasonalRicker(0.9, 1500, -0.15, -900), HabitatLoss("breeding", 0.1), 1000, 30),
@@ -192,8 +271,8 @@ _WRITE_THE_MODEL = {
 _USE_THE_MODEL = {
     "three declines": Exercise(
         lambda: ("nonbreeding", "both", "breeding"),
-        'Give three of the words "breeding", "nonbreeding" and "both", each in quotes. In each '
-        "column, which rates sink below their dotted line?",
+        "A rate that climbs well above its dotted line clears its own season. Each of "
+        '"breeding", "nonbreeding" and "both" is the answer once.',
         {
             "A and C are the wrong way round. The rate that falls marks the season.": lambda: (
                 "breeding",
@@ -221,6 +300,9 @@ _USE_THE_MODEL = {
             ),
             "That is one too few: t is 1 in generation `start` itself.": lambda: (
                 lambda breeders, start: _first_extinct(breeders, start) - 1
+            ),
+            "These counts never reach 0. The paper's limit is 2 breeders.": lambda: partial(
+                _first_extinct, most=0
             ),
             "Exactly 2 counts as extinct: use <=.": lambda: partial(_first_extinct, most=1.999),
         },
@@ -262,6 +344,9 @@ check = Checker(
             "Your survival goes above 1 in a crowd. K is negative too: -84.5.": lambda: (
                 lambda n: np.exp(-0.051 * (1 - n / 84.5))
             ),
+            "That is a percentage. Give a share, from 0 to 1.": lambda: (
+                lambda n: 100 * np.exp(-0.051 * (1 - n / -84.5))
+            ),
             "That is the number of survivors. Divide by n for the share.": lambda: (
                 lambda n: n * np.exp(-0.051 * (1 - n / -84.5))
             ),
@@ -274,6 +359,9 @@ check = Checker(
         "Multiply together H(1), H(2) and so on up to H(10).",
         {
             "That is H(10) alone: the printed reading.": lambda: 0.95**10,
+            "That is the capacity. Give it as a share of the original 227.": lambda: (
+                227 * np.prod(0.95 ** np.arange(1, 11))
+            ),
             "You stopped at H(9). range(1, 11) goes up to 10.": lambda: np.prod(
                 0.95 ** np.arange(1, 10)
             ),

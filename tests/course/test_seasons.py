@@ -57,3 +57,45 @@ def test_a_natural_answer_is_right(name, answer):
 @pytest.mark.parametrize(("name", "answer"), WRONG)
 def test_a_lazy_answer_is_wrong(name, answer):
     assert check(name, answer).status == "wrong"
+
+
+def whole_model(habitat_at, parents, last_step):
+    """The lesson's skeleton, with a function in place of each blank."""
+
+    def filled_in(model, loss, young, generations):
+        counts = []
+        for generation in range(1, generations + 1):
+            summer = model.breeding_rate, model.breeding_capacity
+            winter = model.nonbreeding_rate, model.nonbreeding_capacity
+            H = (1 - loss.rate) ** max(habitat_at(generation, generations) - loss.start + 1, 0)
+            if loss.season == "breeding":
+                summer = summer[0] * H, summer[1] * H
+            else:
+                winter = winter[0] * (2 - H), winter[1] * H
+            if generation > 1:
+                young = ricker(parents(counts[-1], young), *summer)
+            counts.append(ricker(young, *last_step(winter, summer)))
+        return counts
+
+    return filled_in
+
+
+def right(this, other):
+    return this
+
+
+def slip(this, other):
+    return other
+
+
+@pytest.mark.parametrize(
+    ("blanks", "words"),
+    [
+        ((right, right, right), "Right"),
+        ((slip, right, right), "not the total"),
+        ((right, slip, right), "not the last young"),
+        ((right, right, slip), "takes r_nb"),
+    ],
+)
+def test_each_blank_of_the_whole_model_has_its_own_hint(blanks, words):
+    assert words in check("whole model", whole_model(*blanks)).message

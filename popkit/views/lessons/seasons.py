@@ -26,20 +26,22 @@ from popkit.views.lessons.seasons_figures import (
     figure_3,
     figure_4,
     figure_5,
+    noisy_rates,
     three_declines,
 )
 from popkit.views.style import (
     BLACK,
     BLUE,
     GREEN,
+    GREY,
     PINK,
     RED,
     SHADE,
     SKY,
+    ceiling,
     label,
     legend,
     live_line,
-    log_scale,
     panels,
     plain,
 )
@@ -55,6 +57,7 @@ __all__ = [
     "figure_3",
     "figure_4",
     "figure_5",
+    "noisy_rates",
     "three_declines",
 ]
 
@@ -166,14 +169,14 @@ def explore_loss(study: Study = FLIES) -> Explorer:
     Explorer
     """
     require_type("study", study, Study)
-    figure, axes = panels(3, width_ratios=[3, 2, 2])
+    figure, axes = panels(3, sharex=True)
     series = _Counts(axes[0], study, 1.1 * _highest_count(study))
     reproduction, survival = live_line(axes[1], GREEN), live_line(axes[2], PINK)
-    most = 1.15 * math.exp(max(model.breeding_rate for model in study.strengths.values()))
     step = plain(study.step.capitalize())
-    log_scale(axes[1], base=2)
-    label(axes[1], step, "Offspring per breeder", xlim=(0, 50), ylim=(min(0.4, 3 / most), most))
-    label(axes[2], step, "Non-breeding survival", xlim=(0, 50), ylim=(0, 1))
+    averages = [live_line(ax, GREY, ":", "average before the loss") for ax in axes[1:]]
+    first = QUIET - 9  # the growth from a few founders would dwarf the signature
+    label(axes[1], step, "Offspring per breeder")
+    label(axes[2], step, "Non-breeding survival", xlim=(first, GENERATIONS), ylim=(0, 1))
     for ax in axes:
         ax.axvspan(0, QUIET, color=SHADE, label="before the loss")
     legend(figure)
@@ -182,10 +185,14 @@ def explore_loss(study: Study = FLIES) -> Explorer:
         loss = HabitatLoss(season, rate)
         run = study.strengths[strength].simulate(loss, initial=study.initial)
         series.show(run)
-        alive = QUIET + run.extinction_time >= _STEPS
-        reproduction.set_data(_STEPS[alive], run.reproduction[alive])
-        survival.set_data(_STEPS[alive], run.survival[alive])
+        shown = _STEPS[(first <= _STEPS) & (QUIET + run.extinction_time >= _STEPS)]
+        births = run.reproduction[shown - 2]  # drawn at the generation that is born
+        reproduction.set_data(shown, births)
+        survival.set_data(shown, run.survival[shown - 1])
+        axes[1].set_ylim(0, ceiling(1.05 * births.max(), 2))
         before, after = (typical_rates(run, last - 9, last) for last in (QUIET, QUIET + 10))
+        for line, level in zip(averages, before, strict=True):
+            line.set_data([first, GENERATIONS], [level, level])
         return (
             f"Ten {study.step}s before the loss → its first ten (geometric means): reproduction "
             f"{before[0]:.2f} → {after[0]:.2f}, survival {before[1]:.2f} → {after[1]:.2f}."

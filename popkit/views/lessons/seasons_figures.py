@@ -7,9 +7,17 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
-from popkit.models.checks import Array, generator, require_choice, require_type
-from popkit.models.seasonal.model import SEASONS, HabitatLoss
+from popkit.models.checks import (
+    Array,
+    InputError,
+    generator,
+    require_choice,
+    require_type,
+    require_vector,
+)
+from popkit.models.seasonal.model import SEASONS, HabitatLoss, SeasonalRun
 from popkit.papers.seasons import (
     FLIES,
     GENERATIONS,
@@ -93,7 +101,10 @@ def _treatments(
             run = study.strengths[strength].replicate(loss, initial=study.initial, seed=1)
             shown = np.median(run.extinction_time) >= _STEPS - QUIET
             for ax, (name, _) in zip(axes[column::2], series, strict=True):
-                _spread(ax, getattr(run, name)[:, shown], index, f"{rate:.0%}" if rate else "none")
+                values = getattr(run, name)
+                if name == "reproduction":  # drawn at the generation that is born
+                    values = np.column_stack([np.full(len(values), np.nan), values[:, :-1]])
+                _spread(ax, values[:, shown], index, f"{rate:.0%}" if rate else "none")
         for ax, (_, words) in zip(axes[column::2], series, strict=True):
             ax.axvspan(0, QUIET, color=SHADE, zorder=0)
             label(ax, "", "" if column else plain(words), xlim=(QUIET - 5, GENERATIONS))
@@ -306,3 +317,51 @@ def three_declines() -> Picture:
         "Three synthetic populations whose spring counts all fall. In A, reproduction rises and "
         "survival falls. In B, both dip. In C, reproduction falls and survival rises.",
     )
+
+
+def noisy_rates(
+    truth: SeasonalRun, nonbreeding: ArrayLike, breeding: ArrayLike, study: Study = FLIES
+) -> Picture:
+    """The two vital rates as counts with errors give them, against the true ones.
+
+    Parameters
+    ----------
+    truth : SeasonalRun
+        One population, whose loss begins in the paper's generation 21.
+    nonbreeding, breeding : array
+        Counts of its last generations, as many of one as of the other.
+    study : Study
+        The words for the labels.
+
+    Returns
+    -------
+    Picture
+    """
+    require_type("truth", truth, SeasonalRun)
+    require_type("study", study, Study)
+    young = require_vector("nonbreeding", nonbreeding)
+    adults = require_vector("breeding", breeding)
+    last = len(truth.breeding)
+    if truth.breeding.ndim > 1 or not 2 <= len(young) == len(adults) <= last:
+        raise InputError(
+            f"there are {len(young)} non-breeding and {len(adults)} breeding counts; give as many "
+            "of each, at least 2, from the last generations of one run"
+        )
+    if not (young.all() and adults.all()):
+        raise InputError("a count of 0 gives no rate: give counts from before the extinction")
+    steps = np.arange(last - len(young), last) + 1
+    born = steps[1:]
+    cases = (
+        (born, young[1:] / adults[:-1], truth.reproduction[born - 2], "Offspring per breeder"),
+        (steps, adults / young, truth.survival[steps - 1], "Non-breeding survival"),
+    )
+    figure, axes = panels(2, height=3.2, sharex=True)
+    for ax, (x, counted, true, name), colour in zip(axes, cases, (GREEN, PINK), strict=True):
+        ax.plot(x, counted, "o-", color=colour, markersize=3, linewidth=1)
+        ax.plot([], [], "o-", color=GREY, markersize=3, linewidth=1, label="from the counts")
+        ax.plot(x, true, "--", color=BLACK, linewidth=1.2, label="true")
+        ax.axvspan(0, QUIET, color=SHADE, zorder=0, label="before the loss")
+        label(ax, plain(study.step.capitalize()), name, xlim=(steps[0] - 0.5, last + 0.5))
+    legend(figure)
+    alt = f"Reproduction and survival of {study.animals}, from noisy counts and in truth."
+    return Picture(figure, alt)

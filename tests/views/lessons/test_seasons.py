@@ -33,6 +33,40 @@ def test_a_slow_winter_loss_first_lowers_the_peaks_of_a_cycle():
     assert births[28:30].max() < births[17:19].max()
 
 
+def test_reproduction_is_drawn_as_falling_only_once_the_loss_has_begun():
+    explorer = show.explore_loss()
+    for line in explorer.figure.axes[1].lines[0], show.figure_2().figure.axes[0].lines[3]:
+        births = dict(zip(*line.get_data(), strict=True))
+        assert births[20] == pytest.approx(births[19], rel=0.05)
+        assert births[21] < 0.9 * births[20]
+
+
+def test_counts_without_error_give_the_true_rates():
+    run = paper.MODERATE.simulate(pk.HabitatLoss("breeding", 0.05), 40)
+    for ax in show.noisy_rates(run, run.nonbreeding[15:], run.breeding[15:]).figure.axes:
+        np.testing.assert_allclose(ax.lines[0].get_xydata(), ax.lines[-1].get_xydata())
+
+
+def test_the_lessons_first_18_counts_name_the_season_and_its_last_18_do_not():
+    run = paper.MODERATE.simulate(pk.HabitatLoss("breeding", 0.05), 40)
+    errors = np.random.default_rng(1).lognormal(0, 0.1, (2, 25))
+    counts = np.array([run.nonbreeding[15:], run.breeding[15:]]) * errors
+    assert pk.diagnose_season(*counts[:, :18]).verdict == "breeding"
+    assert pk.diagnose_season(*counts[:, -18:]).verdict == "cannot tell"
+
+
+def test_winter_loss_wins_the_race_at_10_percent_and_trails_at_2():
+    def race(rate):
+        losses = pk.HabitatLoss("breeding", rate), pk.HabitatLoss("nonbreeding", rate)
+        return [paper.MODERATE.simulate(loss, 100) for loss in losses]
+
+    summer, winter = race(0.1)
+    assert summer.breeding[25] < winter.breeding[25]
+    assert winter.extinction_time < summer.extinction_time
+    summer, winter = race(0.02)
+    assert (summer.breeding[20:] < winter.breeding[20:]).all()
+
+
 def test_the_three_declines_show_what_the_exercise_says():
     axes = np.reshape(show.three_declines().figure.axes, (3, 3))
     series = np.array([[ax.lines[0].get_ydata() for ax in row] for row in axes])
@@ -73,6 +107,8 @@ def test_adult_survival_leads_only_in_the_long_lived_bird():
     [
         (lambda: show.figure_1(paper.FLIES), "compounding must be"),
         (lambda: show.explore_loss(paper.WEAK), "study must be a Study"),
+        (lambda: show.noisy_rates(paper.WEAK.simulate(), [9, 8, 7], [8, 7]), "as many"),
+        (lambda: show.noisy_rates(paper.WEAK.simulate(), [9, 8], [8, 0]), "count of 0"),
         (lambda: show.figure_2(strength="mild"), "strength"),
         (lambda: primer.explore_growth(rate=-0.1), "growing population"),
         (lambda: primer.explore_matrix(pk.MatrixModel(np.eye(7))), "2 to 6 stages"),
