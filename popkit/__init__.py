@@ -2,43 +2,160 @@
 
 from typing import Any
 
-from popkit import _old_paths, readers
-from popkit.models import crossing, logistic, matrix, seasonal, seedbank
+from popkit import _old_paths
 from popkit.models.checks import DataWarning, InputError, UndefinedError
-from popkit.models.crossing import *  # noqa: F403
+from popkit.models.crossing import (
+    BranchingProcess,
+    Crossing,
+    CrowdedModel,
+    CrowdedRecovery,
+    ManagementGoal,
+    Moments,
+    PeriodicDisturbance,
+    Recovery,
+    RecoveryTimes,
+    Sensitivity,
+    Slope,
+    ThresholdCrossing,
+    Trajectory,
+    fading_impact,
+    recovery_time,
+    repeated_impact,
+    threshold_time,
+)
 from popkit.models.estimation import MatrixEstimate, estimate_matrix
-from popkit.models.logistic import *  # noqa: F403
-from popkit.models.matrix import *  # noqa: F403
+from popkit.models.logistic import (
+    DisturbedLogistic,
+    LogisticFit,
+    LogisticRun,
+    ReleaseSchedule,
+    best_releases,
+    fit_logistic,
+    logistic_solution,
+)
+from popkit.models.matrix import (
+    Census,
+    CensusCounts,
+    Contributions,
+    HealthReport,
+    MatrixModel,
+    RandomEnvironment,
+    StochasticElasticity,
+    Transients,
+    age_schedule,
+    generation_time,
+    health_report,
+    life_expectancy,
+    ltre,
+    summary,
+)
 from popkit.models.results import Estimate, Interval, Plottable, Result, Table
-from popkit.models.seasonal import *  # noqa: F403
-from popkit.models.seedbank import *  # noqa: F403
+from popkit.models.seasonal import (
+    Diagnosis,
+    HabitatLoss,
+    SeasonalRicker,
+    SeasonalRun,
+    diagnose_season,
+)
+from popkit.models.seedbank import (
+    CalendarDisturbance,
+    MarkovDisturbance,
+    RegimeEstimate,
+    SeedBank,
+    SeedBankPaths,
+    SeedBankRun,
+    estimate_regime,
+)
 from popkit.models.sweep import sweep
 from popkit.models.uncertainty import UncertainRates
-from popkit.readers import *  # noqa: F403
+from popkit.readers import (
+    DisturbanceRecord,
+    PresenceRecord,
+    SeasonalCounts,
+    read_census,
+    read_counts,
+    read_disturbances,
+    read_matrices,
+    read_matrix,
+    read_presence,
+)
 from popkit.saving import save_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "BranchingProcess",
+    "CalendarDisturbance",
+    "Census",
+    "CensusCounts",
+    "Contributions",
+    "Crossing",
+    "CrowdedModel",
+    "CrowdedRecovery",
     "DataWarning",
+    "Diagnosis",
+    "DisturbanceRecord",
+    "DisturbedLogistic",
     "Estimate",
+    "HabitatLoss",
+    "HealthReport",
     "InputError",
     "Interval",
+    "LogisticFit",
+    "LogisticRun",
+    "ManagementGoal",
+    "MarkovDisturbance",
     "MatrixEstimate",
+    "MatrixModel",
+    "Moments",
+    "PeriodicDisturbance",
+    "PresenceRecord",
+    "RandomEnvironment",
+    "Recovery",
+    "RecoveryTimes",
+    "RegimeEstimate",
+    "ReleaseSchedule",
     "Result",
+    "SeasonalCounts",
+    "SeasonalRicker",
+    "SeasonalRun",
+    "SeedBank",
+    "SeedBankPaths",
+    "SeedBankRun",
+    "Sensitivity",
+    "Slope",
+    "StochasticElasticity",
     "Table",
+    "ThresholdCrossing",
+    "Trajectory",
+    "Transients",
     "UncertainRates",
     "UndefinedError",
+    "age_schedule",
+    "best_releases",
+    "diagnose_season",
     "estimate_matrix",
+    "estimate_regime",
+    "fading_impact",
+    "fit_logistic",
+    "generation_time",
+    "health_report",
+    "life_expectancy",
+    "logistic_solution",
+    "ltre",
+    "read_census",
+    "read_counts",
+    "read_disturbances",
+    "read_matrices",
+    "read_matrix",
+    "read_presence",
+    "recovery_time",
+    "repeated_impact",
     "save_table",
+    "summary",
     "sweep",
+    "threshold_time",
 ]
-__all__ += crossing.__all__
-__all__ += logistic.__all__
-__all__ += matrix.__all__
-__all__ += readers.__all__
-__all__ += seasonal.__all__
-__all__ += seedbank.__all__
 
 
 def _draw(charts: Any) -> Any:

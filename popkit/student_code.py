@@ -5,6 +5,14 @@ from collections.abc import Callable, Mapping
 from types import CodeType
 from typing import Any
 
+#: NumPy's least friendly messages, each with what it usually means.
+_MEANINGS = {
+    "truth value of an array": "An `if` was given a whole array, where it needs one number",
+    "setting an array element with a sequence": "Several numbers were put in the place for one",
+    "could not be broadcast": "Two arrays of different sizes were combined",
+    "gufunc core": "The two sides of an @ do not fit together",
+}
+
 
 def has_blank(value: Any) -> bool:
     """Whether a value is the blank, `...`, or has one somewhere inside it."""
@@ -27,6 +35,7 @@ def is_unfinished(function: Callable[..., Any]) -> bool:
 def what_failed(error: BaseException, function: Callable[..., Any]) -> str:
     """An error, with the last line of the student's function that ran before it."""
     words = f"{type(error).__name__}: {error}".rstrip(".")
+    words += "".join(f". {meaning}" for sign, meaning in _MEANINGS.items() if sign in words)
     file = getattr(getattr(function, "__code__", None), "co_filename", None)
     frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename == file]
     if not frames:

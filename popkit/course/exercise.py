@@ -146,7 +146,8 @@ class Exercise:
         if right.size == 1 and numbers.size != 1:
             return "Give a single number. "
         if right.size > 1 and numbers.shape != right.shape:
-            return f"The answer has {right.size} numbers, in the shape {right.shape}. "
+            table = f", in a table of shape {right.shape}" if right.ndim > 1 else ""
+            return f"The answer has {right.size} numbers{table}. "
         if self._same(numbers / 100, right):
             return "That looks like a percentage: give a share, so 0.5 for 50%. "
         if self._same(numbers * 100, right):
@@ -172,6 +173,7 @@ class Exercise:
         details = [f"Given:     {inputs_as_text(trials[first], function)}"]
         if isinstance(given, Exception):
             message = f"Your function raised {what_failed(given, function)}"
+            details.insert(0, f"Hint:      {self.nudge}")
         else:
             message = f"Not yet. {self._hint(outcomes, trials, given, wanted)}"
             details.append(f"Came back: {as_text(given)}")
@@ -182,10 +184,11 @@ class Exercise:
             if all(map(self._same, outcomes, _outcomes(mistake(), trials))):
                 return hint
         if given is None:
-            return "That gave None. Is a return missing?"
+            return "That gave None. Is a return missing, or never reached?"
         numbers, right = as_numbers(given), as_numbers(wanted)
         if numbers is not None and right is not None and numbers.size != right.size:
-            return f"It should give {right.size} in all, but gives {numbers.size}. {self.nudge}"
+            count = "one number" if right.size == 1 else f"{right.size} numbers"
+            return f"It should give {count}, but gives {numbers.size}. {self.nudge}"
         return self.nudge
 
 

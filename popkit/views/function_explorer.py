@@ -108,11 +108,13 @@ class _FunctionExplorer(Explorer):
         log_y: bool,
     ) -> None:
         self.function, self._name = function, getattr(function, "__name__", "the function")
-        self._labels, self._x_values, self._log_y = (x_label, y_label), x_values, log_y
+        self._labels: tuple[str, ...] = (x_label, y_label)
+        self._x_values, self._log_y = x_values, log_y
         self.is_blank = has_blank([function, x_label, y_label, x_values, *ranges.values()])
         controls, self._menus = [], {}
         if self.is_blank:
-            self._labels, self._x_values = ("", ""), None
+            self._labels = tuple("" if each is ... else each for each in self._labels)
+            self._x_values = None
         else:
             _require_arguments(function, list(ranges))
             if not ranges:
@@ -132,6 +134,7 @@ class _FunctionExplorer(Explorer):
         self._placeholder.set(transform=self._ax.transAxes, animated=True)
         self._first_limits: tuple[float, float] | None = None
         label(self._ax, plain(self._labels[0] or "Step"), plain(self._labels[1] or "Value"))
+        self._ax.locator_params(axis="x", integer=True)
         if log_y:
             log_scale(self._ax)
             self._ax.set_ylim(1, 10)

@@ -16,7 +16,14 @@ from tests.benchmarks.timing import comparison, faster
 from tests.browser import PATIENCE, jupyter_lab, nudge, run_all
 from tests.lessons import NOTEBOOKS, stored_explorers
 
-MONTE_CARLO = {"explore_chance", "explore_years", "explore_soil", "explore_risk", "explore_effort"}
+MONTE_CARLO = {
+    "explore_chance",
+    "explore_years",
+    "explore_soil",
+    "explore_risk",
+    "explore_calendar",
+    "explore_effort",
+}
 _PEAK_MEMORY = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 #: The whale's first explorer, as it would be written with `interact` and pyplot.
 _WITH_INTERACT = """

@@ -74,7 +74,8 @@ def test_an_error_is_shown_with_its_line_and_input():
 
     feedback = named("step", broken)
     assert "IndexError" in feedback.message and "return counts[5]" in feedback.message
-    assert feedback.details[0].endswith("counts = [2, 2], rate = 2")
+    assert feedback.details[:2] == ("Hint:      Multiply.", "Given:     counts = [2, 2], rate = 2")
+    assert "whole array" in named("step", lambda n, r: 1 if n > r else 0).message
 
 
 def test_a_skeleton_is_not_tried_until_its_last_blank_is_filled():
@@ -103,7 +104,7 @@ def test_margins_other_answers_and_unknown_names():
 
 def test_a_short_array_is_not_told_about_quotes():
     short = Exercise(lambda: np.sort, "Sort.", trials=(([3, 1, 2],), ([2, 1],)))
-    assert "give 3 in all, but gives 2" in short.check(lambda x: np.sort(x)[1:]).message
+    assert "give 3 numbers, but gives 2" in short.check(lambda x: np.sort(x)[1:]).message
 
 
 def test_a_function_cannot_spoil_the_next_check():
