@@ -27,10 +27,11 @@ REPLICATION = """\
 | --- | --- |
 | reproduced | Computed from published inputs, and within the tolerance. |
 | calibrated | Used to fit a missing input, so agreement is no evidence. |
+| explained | Outside the tolerance as printed, and within it under another reading, which is named. |
 | differs | Computed, and outside the tolerance. |
 | not checkable | An input, or the value itself, is not in the paper's text. |
 
-The tolerance is one unit in the last printed digit, and 0 for a count, unless a note says
+Every tolerance is ours: one unit in the last printed digit, and 0 for a count, unless a note says
 otherwise. A statement in words either holds or does not. We worked from the papers' texts, without
 their figures, appendices or code: the lessons' figures are redrawn from captions and equations.
 
