@@ -5,11 +5,14 @@ from collections.abc import Callable, Mapping
 from types import CodeType
 from typing import Any
 
-#: NumPy's least friendly messages, each with what it usually means.
+#: The least friendly messages, each with what it usually means.
 _MEANINGS = {
     "truth value of an array": "An `if` was given a whole array, where it needs one number",
     "setting an array element with a sequence": "Several numbers were put in the place for one",
     "could not be broadcast": "Two arrays of different sizes were combined",
+    "for ^": "A power is written with **, and not with ^",
+    "bitwise_xor": "A power is written with **, and not with ^",
+    "name 'e' is not": "Write e to the power x as np.exp(x)",
     "gufunc core": "The two sides of an @ do not fit together",
 }
 

@@ -27,7 +27,7 @@ REPLICATION = """\
 | --- | --- |
 | reproduced | Computed from published inputs, and within the tolerance. |
 | calibrated | Used to fit a missing input, so agreement is no evidence. |
-| explained | Outside the tolerance as printed, and within it under another reading, which is named. |
+| explained | Differs as printed, and matches under another reading, which is named. |
 | differs | Computed, and outside the tolerance. |
 | not checkable | An input, or the value itself, is not in the paper's text. |
 

@@ -130,7 +130,11 @@ class DisturbedLogistic:
         return -np.expm1(-self._mortality_exponent(size, self.susceptibility))
 
     def _mortality_exponent(self, size: Array, susceptibility: Array | float) -> Array:
-        """-log of the share that survives. It is capped where no regrowth could undo it."""
+        """hQ - log(1 - m), so that e to the minus this is the share that survives.
+
+        `mortality`, `simulate` and `response` all use it: a logarithm keeps a tiny share accurate.
+        It is capped where no regrowth could undo it.
+        """
         exponent = susceptibility * size - quiet_log(1 - self.fixed_mortality)
         is_deadly = (size > 0) & (size >= self.mortality_threshold)
         return np.where(is_deadly, np.minimum(exponent, 10 * MOST_E_FOLDINGS), 0)

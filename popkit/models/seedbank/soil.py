@@ -1,7 +1,8 @@
 """One year in the soil, for many runs at once: the NumPy engine of the seed bank.
 
-`soil_compiled` is the same engine as loops for numba. Arrays of seeds are (cells, runs) and hold
-density: seeds per unit of depth.
+`soil_compiled` is the same engine as loops, and runs instead if numba is installed. The equations
+are those of Eager et al. (2017). Arrays of seeds are (cells, runs) and hold density: seeds per unit
+of depth. `[:, None]` turns a value for each cell into a column, which then serves every run.
 """
 
 from typing import NamedTuple
@@ -30,9 +31,9 @@ def bury_seeds(soil: Soil, seeds: Array, depth: Array) -> None:
     """
     stirred = (depth - soil.top[:, None]) * (1 / soil.width[:, None])
     stirred.clip(0, 1, out=stirred)  # the share of each cell that lies above the depth
-    even_density = soil.width @ (stirred * seeds) / np.maximum(depth, 1e-300)
-    stirred *= even_density - seeds
-    seeds += stirred
+    caught = soil.width @ (stirred * seeds)  # the number of seeds above the depth, in each run
+    even_density = caught / np.maximum(depth, 1e-300)  # a quiet year has depth 0, and catches none
+    seeds += np.multiply(stirred, even_density - seeds, out=stirred)  # `out` saves a large copy
 
 
 def advance(soil: Soil, seeds: Array, plants: Array, depths: Array) -> None:
