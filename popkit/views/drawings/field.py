@@ -14,8 +14,10 @@ def _leaf(ax: Axes, x: float, y: float, length: float, angle: float, colour: str
     """A leaf that grows from (x, y)."""
     turn = np.radians(angle)
     middle = x + length / 2 * np.cos(turn), y + length / 2 * np.sin(turn)
-    looks = {"facecolor": colour, "edgecolor": _DARK, "linewidth": 0.6, "zorder": 3}
-    ax.add_patch(Ellipse(middle, length, 0.32 * length, angle=angle, **looks))  # type: ignore[arg-type]
+    leaf = Ellipse(middle, length, 0.32 * length, angle=angle, facecolor=colour, edgecolor=_DARK)
+    leaf.set_linewidth(0.6)
+    leaf.set_zorder(3)
+    ax.add_patch(leaf)
 
 
 def _plant(ax: Axes, x: float, stage: str) -> None:
