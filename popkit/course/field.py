@@ -25,11 +25,11 @@ plant,stage,fate,offspring
 9,leafy,leafy,0
 10,flowering,flowering,0
 11,seedling,leafy,0
-12,leafy,flowering,0
+12,leafy,leafy,0
 13,seedling,dead,0
 14,flowering,dead,2
 """
-#: The loggerhead turtle of Crouse, Crowder & Caswell (1987), Ecology 68, Table 4.
+#: The loggerhead turtle of Crouse, Crowder & Caswell (1987), Ecology 68, Table 4, at second hand.
 _TURTLE = MatrixModel.from_parts(
     np.diag([0, 0.7370, 0.6610, 0.6907, 0, 0, 0.8089])
     + np.diag([0.6747, 0.0486, 0.0147, 0.0518, 0.8091, 0.8091], -1),
@@ -61,10 +61,15 @@ def _births(before: Words, offspring: Array, stages: Words) -> Array:
     return np.array([offspring[np.equal(before, stage)].sum() for stage in stages])
 
 
-def _estimate(before: Words, after: Words, offspring: Array, stages: Words, row: int = 0) -> Array:
+def _estimate(before: Words, after: Words, offspring: Array, stages: Words) -> Array:
     counts = _count(before, after, stages)
-    counts[row] += _births(before, offspring, stages)
+    counts[0] += _births(before, offspring, stages)
     return counts / _started(before, stages)
+
+
+def _per_survivor(before: Words, after: Words, offspring: Array, stages: Words) -> Array:
+    counts = _estimate(before, after, offspring, stages) * _started(before, stages)
+    return np.asarray(counts / _count(before, after, stages).sum(axis=0))
 
 
 def _crowded_step(survival: Array, fertility: Array, n: Array, c: float) -> Array:
@@ -127,7 +132,8 @@ _NAMED = {
             "Divide by all the leafy plants, the one that died too.": lambda: _leafy_fates(
                 ("leafy", "flowering"), of_survivors=True
             ),
-            "Those are the counts. Divide each by the number of leafy plants.": lambda: [2, 2],
+            "Those are the counts. Divide each by the number of leafy plants.": lambda: [3, 1],
+            "Those two have changed places.": lambda: _leafy_fates(("flowering", "leafy")),
         },
         tolerance=0.01,
     ),
@@ -151,7 +157,10 @@ _NAMED = {
         {
             "That counts the parents. Add their offspring.": lambda: (
                 lambda before, offspring, stages: _started(before, stages)
-            )
+            ),
+            "That files them all as newborns. Use the place of the parent's stage.": lambda: (
+                lambda before, offspring, stages: np.eye(len(stages))[0] * offspring.sum()
+            ),
         },
         trials=_PARENTS[:2],
         hidden=_PARENTS[2:],
@@ -167,6 +176,12 @@ _NAMED = {
             ),
             "Those are the counts. Divide them by the number that started.": lambda: (
                 lambda *page: _estimate(*page) * _started(page[0], page[3])
+            ),
+            "That divides by the survivors. Use everyone who started, the dead too.": lambda: (
+                _per_survivor
+            ),
+            "That divides by all the plants. Each column has its own number: started.": lambda: (
+                lambda *page: _estimate(*page) * _started(page[0], page[3]) / len(page[0])
             ),
         },
         trials=_PAGES[:2],
@@ -197,6 +212,9 @@ _NAMED = {
             "N is the total of all the stages: n.sum().": lambda: (
                 lambda u, f, n, c: u @ n + f @ n / (1 + c * n)
             ),
+            "Put brackets round 1 + cN, or Python divides by the 1 alone.": lambda: (
+                lambda u, f, n, c: (u + f) @ n + c * n.sum()
+            ),
         },
         trials=((_U, _F, [30, 70], 0.01), (_U, _F, [500, 100], 0.004)),
         hidden=(([[0, 0.1], [0.3, 0.5]], [[0.2, 4], [0, 0]], [8, 2], 0.5),),
@@ -219,6 +237,9 @@ _NAMED = {
             "Square each miss before adding, or they cancel.": lambda: (
                 lambda counts, predicted: np.log(counts / predicted).sum() ** 2
             ),
+            "The misses have not been squared, so those above and below cancel.": lambda: (
+                lambda counts, predicted: np.log(counts / predicted).sum()
+            ),
         },
         trials=(([2, 40, 75], [4, 40, 60]), ([10, 10], [5, 20])),
         hidden=(([0.5, 3, 90, 61], [1, 2, 70, 66]),),
@@ -229,7 +250,13 @@ _NAMED = {
         {
             "That raises survival by the share. It should cut the deaths by it.": lambda: (
                 lambda u, stage, share: u * np.where(np.arange(len(u)) == stage, 1 + share, 1)
-            )
+            ),
+            "The column adds up to before already, so multiply it by after / before.": lambda: (
+                lambda u, stage, share: (
+                    _protect(u, stage, share)
+                    * np.where(np.arange(len(u)) == stage, u[:, stage].sum(), 1)
+                )
+            ),
         },
         trials=((_U, 0, 0.4), (_U, 1, 0.25)),
         hidden=(([[0, 0, 0], [0.2, 0.3, 0], [0, 0.3, 0.9]], 1, 0.75),),
