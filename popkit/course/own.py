@@ -64,6 +64,9 @@ _NAMED = {
             "A sum of exactly 1 is possible, if unlikely: use >, not >=.": lambda: (
                 lambda survival: np.flatnonzero(survival.sum(axis=0) >= 1).tolist()
             ),
+            "That finds none. Compare the sum of the column with 1, not one entry.": lambda: (
+                lambda survival: []
+            ),
         },
         tolerance=0,
         trials=(
@@ -82,6 +85,12 @@ _NAMED = {
             ),
             "Divide by the growth rate, to compare with a stable population.": lambda: (
                 lambda matrix, rate: _reactivity(matrix, 1)
+            ),
+            "That gives a number for every stage. Keep only the largest sum.": lambda: (
+                lambda matrix, rate: matrix.sum(axis=0) / rate
+            ),
+            "That is the largest entry. Add up each column first.": lambda: (
+                lambda matrix, rate: matrix.max() / rate
             ),
         },
         trials=(([[0, 2], [0.5, 0.75]], 1.443), ([[0.1, 0, 5], [0.3, 0.4, 0], [0, 0.2, 0]], 0.89)),
@@ -114,7 +123,13 @@ _NAMED = {
         {
             "loss is the share that dies, so 1 - loss is left.": lambda: (
                 lambda loss: _after_a_crash(1 - loss)
-            )
+            ),
+            "loss is a share, not a number of whales: 0.2 leaves 80 of the 100.": lambda: (
+                lambda loss: _after_a_crash(loss / 100)
+            ),
+            "That is the share that is left. There were 100 whales.": lambda: (
+                lambda loss: _after_a_crash(loss) / 100
+            ),
         },
         trials=((0.2,), (0.7,)),
         hidden=((0.05,), (0.9,)),

@@ -25,7 +25,7 @@ years = {
 }
 weather = pk.RandomEnvironment(years)
 start, too_few = [30, 50], 35
-usual, worst = "mild", "harsh"
+baseline, worst = "mild", "harsh"
 # %% A river that never falls below 60 m³/s
 flows = 60 + 400 * np.random.default_rng(1).random(900) ** 30
 rows = "".join(f"{day},{flow:.1f}\n" for day, flow in enumerate(flows))
