@@ -121,6 +121,9 @@ _BUILDING = {
             "Put brackets round a + excess.": lambda: (
                 lambda K, Q, K_d, Q_min, a: K + (K_d - K) * max(Q - Q_min, 0) * (1 / a + 1)
             ),
+            "Put brackets round K_d - K.": lambda: (
+                lambda K, Q, K_d, Q_min, a: K + K_d - _renewed(0, Q, K, Q_min, a)
+            ),
             "Use the excess, not Q: the first Q_min does nothing.": lambda: (
                 lambda K, Q, K_d, Q_min, a: _renewed(K, Q, K_d, 0, a)
             ),
@@ -141,6 +144,15 @@ _BUILDING = {
             "Yours fades to 0. Only the gap between K_0 and K_b should fade.": lambda: (
                 lambda t, K_0, K_b, g: _capacity_at(t, K_0, 0, g)
             ),
+            "Your gap never shrinks. Multiply it by np.exp(-g * t).": lambda: (
+                lambda t, K_0, K_b, g: K_0
+            ),
+            "Add the gap to the baseline K_b, and not to K_0.": lambda: (
+                lambda t, K_0, K_b, g: _capacity_at(t, K_0, K_b, g) - K_b + K_0
+            ),
+            "Put brackets round K_0 - K_b.": lambda: (
+                lambda t, K_0, K_b, g: K_b + K_0 - _capacity_at(t, K_b, 0, g)
+            ),
             "That is what is left of the gap. Add the baseline to it.": lambda: (
                 lambda t, K_0, K_b, g: _capacity_at(t, K_0, K_b, g) - K_b
             ),
@@ -153,13 +165,16 @@ _BUILDING = {
     ),
     "growth": Exercise(
         lambda: _grow,
-        "At t = 0 it should give N, and after a very long time K. Check your brackets.",
+        "At t = 0 it should give N_0, and after a very long time K. Check your brackets.",
         {
             "Yours moves away from K. The exponent needs a minus sign.": lambda: (
                 lambda N, K, r, t: _grow(N, K, -r, t)
             ),
-            "The room to grow is K / N - 1; you have N / K - 1.": lambda: (
+            "The room to grow is K / N_0 - 1; you have N_0 / K - 1.": lambda: (
                 lambda N, K, r, t: _grow(K * K / N, K, r, t)
+            ),
+            "The room to grow is K / N_0 - 1, the bracket in the formula for N(t).": lambda: (
+                lambda N, K, r, t: K / (1 + (1 - N / K) * math.exp(-r * t))
             ),
         },
         trials=((5, 40, 0.23, 10), (90, 60, 0.16, 1), (20, 100, 0.08, 0)),
@@ -167,10 +182,14 @@ _BUILDING = {
     ),
     "whole model": Exercise(
         lambda: _follow,
-        "Check that the four functions above are right, and the order of their arguments here.",
+        "Take every rate from model, start each step from today's N and K, and use 1 for the time. "
+        "Mind the order: grow(N, K, r, t), but capacity_at(t, K, K_b, g).",
         {
             "Your habitat never fades. Finish each day with capacity_at.": lambda: partial(
                 _follow, capacity_at=lambda t, K_0, K_b, g: K_0
+            ),
+            "That uses the mayfly's h for every species. Use model.susceptibility.": lambda: (
+                lambda model, sizes: _follow(replace(model, susceptibility=0.02), sizes)
             ),
             "Your floods kill, but do not change K. Use renewed.": lambda: partial(
                 _follow, renewed=lambda K, *_: K
@@ -189,6 +208,11 @@ _BUILDING = {
         "The heights are r * growth / capacities. In the last line, use growth[-1].",
         {
             "The + 1 below the line is missing.": lambda: partial(_equation_4, one=0),
+            "Above the line, multiply N_0 by the growth at the last time, growth[-1].": lambda: (
+                lambda N_0, r, times, capacities: (
+                    _equation_4(N_0, r, times, capacities) / math.exp(r * times[-1])
+                )
+            ),
             "The heights need the factor r.": lambda: (
                 lambda N_0, r, times, capacities: _equation_4(N_0, r, times, r * capacities)
             ),
@@ -247,6 +271,11 @@ _USING = {
             "A prediction can be too low as well. Use np.abs.": lambda: (
                 lambda predicted, observed, errors, width: np.mean(
                     predicted - observed <= width * errors
+                )
+            ),
+            "The width counts standard errors, so multiply it by errors.": lambda: (
+                lambda predicted, observed, errors, width: np.mean(
+                    np.abs(predicted - observed) <= width
                 )
             ),
             "That is the number of hits. Give their share.": lambda: (
@@ -310,6 +339,9 @@ check = Checker(
             "Each event is (day, size); yours are the other way round.": lambda: _day_60(
                 [(200, 0), (100, 30)]
             ),
+            "That is day 59: a range stops before its end. Ask for times=[60].": lambda: float(
+                DRAGONFLY.simulate([(0, 200), (30, 100)], [59]).population[0]
+            ),
             "That leaves out the second flood.": lambda: _day_60([(0, 200)]),
         },
     ),
@@ -326,8 +358,12 @@ check = Checker(
     ),
     Exercise(
         lambda: _best_interval(GRASS_PER_MONTH, 0.5),
-        "Compare burn(hot, interval).population.mean() for intervals from 1 to 20.",
+        "Set fixed_mortality to 0.5, and compare paper.burn(grass, interval).population.mean() "
+        "for intervals from 1 to 20.",
         {
+            "Nearly. If that is a position in a list, positions start from 0.": lambda: (
+                _best_interval(GRASS_PER_MONTH, 0.5) - 1
+            ),
             "That reads g per year. Start from GRASS_PER_MONTH.": lambda: _best_interval(
                 GRASS_PER_YEAR, 0.5
             ),

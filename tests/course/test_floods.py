@@ -1,6 +1,7 @@
 """Lesson 1's checks, on answers as students give them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -76,6 +77,34 @@ def test_a_natural_answer_is_right(name, attempt):
 )
 def test_a_lazy_answer_is_wrong(name, attempt):
     assert check(name, attempt).status == "wrong"
+
+
+@pytest.mark.parametrize(
+    ("name", "attempt", "words"),
+    [
+        (
+            "renewed",
+            lambda k, q, d, low, a: k + d - k * max(q - low, 0) / (a + max(q - low, 0)),
+            "brackets round K_d - K",
+        ),
+        ("fading", lambda t, k, b, g: b + (k - b), "never shrinks"),
+        ("fading", lambda t, k, b, g: k + (k - b) * np.exp(-g * t), "not to K_0"),
+        ("fading", lambda t, k, b, g: b + (k - b * np.exp(-g * t)), "brackets round K_0"),
+        ("growth", lambda n, k, r, t: k / (1 + (1 - n / k) * np.exp(-r * t)), "formula for N(t)"),
+        ("whole model", lambda m, q: follow(replace(m, susceptibility=0.02), q), "mayfly's h"),
+        ("whole model", lambda m, q: follow(m, q, days=30), "1 for the time"),
+        ("equation 4", lambda n, r, t, k: exact(n, r, t, k) / np.exp(r * t[-1]), "Above the line"),
+        ("hit rate", lambda p, o, e, w: np.mean(abs(o - p) <= w), "multiply it by errors"),
+        (4, DRAGONFLY.simulate([(0, 200), (30, 100)], range(60)).population[-1], "day 59"),
+        (6, 5, "start from 0"),
+    ],
+)
+def test_a_common_slip_is_named(name, attempt, words):
+    assert words in check(name, attempt).message
+
+
+def test_mayflies_pass_40_between_two_floods_from_a_gap_of_18_days():
+    assert max(two_floods(17)[:17]) < 40 < max(two_floods(18)[:18])
 
 
 def test_the_explorer_must_use_its_slider():
