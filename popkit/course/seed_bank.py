@@ -71,6 +71,10 @@ def _faulty_bank(fault: str) -> Callable[..., tuple[float, float]]:
         x = (np.arange(200) + 0.5) / 200
         landing = np.exp(-x / plant.seed_depth) / np.exp(-x / plant.seed_depth).sum()
         seeds = np.full(200, total / 200)
+        crowded = SeedBank() if fault == "typed numbers" else plant
+        alpha, beta = crowded.max_plants, crowded.half_saturation
+        if fault == "swapped":
+            alpha, beta = beta, alpha
         for depth in depths:
             seeds = seeds + plant.fecundity * plants * landing
             if fault != "no burial":
@@ -78,7 +82,7 @@ def _faulty_bank(fault: str) -> Callable[..., tuple[float, float]]:
             g = plant.germination(x) if depth > 0 or fault == "always sprouts" else 0 * x
             seeds, plants = plant.survival(x) * (1 - g) * seeds, float(g @ seeds)
             if fault != "no crowding":
-                plants = plant.max_plants * plants / (plant.half_saturation + plants)
+                plants = alpha * plants / (beta + plants)
         return float(seeds.sum()), plants
 
     return model
@@ -214,6 +218,12 @@ _NAMED = {
             "Nothing germinates in a quiet year. There, g_now must be 0.": lambda: _faulty_bank(
                 "always sprouts"
             ),
+            "Give recruit plant.max_plants first, and then plant.half_saturation.": lambda: (
+                _faulty_bank("swapped")
+            ),
+            "That fits only the sunflower. Take alpha and beta from plant.": lambda: _faulty_bank(
+                "typed numbers"
+            ),
         },
         tolerance=0.02,
         trials=(
@@ -245,8 +255,11 @@ _NAMED = {
                 np.mean(twenty_sites() > 600)
             ),
             "That is the height at 50 seeds. Read it at 600.": lambda: np.mean(twenty_sites() < 50),
+            "That is the number of sites. Divide by all twenty to get a share.": lambda: np.sum(
+                twenty_sites() < 600
+            ),
         },
-        margin=0.051,
+        margin=0.025,  # half a step of the curve
     ),
     "quiet spells": Exercise(
         lambda: lambda h, r: (1 - h * (1 - r)) ** _SPELLS,

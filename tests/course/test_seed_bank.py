@@ -1,12 +1,14 @@
 """Natural right answers and lazy wrong ones. The notebook's own solutions are tried elsewhere."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 
 import popkit as pk
 from popkit.course.seed_bank import check
+from popkit.views.lessons.seed_bank import explore_calendar
 from tests.lessons import NOTEBOOKS, cells, python_blocks, run_cell
 
 
@@ -39,7 +41,7 @@ def stir_in_place(seeds, layers):
         ("risk", lambda n, t: (p := sum(n < t) / len(n), math.sqrt((p - p * p) / len(n)))),
         ("typical growth", lambda factors: np.prod(factors) ** (1 / len(factors))),
         ("read the curve", 13 / 20),
-        ("read the curve", 0.6),
+        ("read the curve", 0.64),
         ("read figure 5", 0.25),
         ("read figure 5", 0.3),
         ("calendar", 0.91),
@@ -63,7 +65,10 @@ def test_a_natural_answer_is_right(name, answer):
         ("whole model", lambda depths, total, plants, plant: (total, plants), "Expected"),
         ("risk", lambda sizes, threshold: (sum(sizes < threshold), 0), "Expected"),
         ("read the curve", 65, "percentage"),
+        ("read the curve", 0.6, "Not yet"),
+        ("read the curve", 0.7, "Not yet"),
         ("read the curve", 0.5, "too low"),
+        ("read the curve", 13, "number of sites"),
         ("read figure 5", 0.5, "Not yet"),
         ("calendar", 1, "Not yet"),
         (3, lambda seeds, layers: stir_in_place(seeds, layers)[:layers], "whole array"),
@@ -91,8 +96,30 @@ def test_the_solutions_keep_every_seed_of_a_whole_number(solved):
     assert solved["bury"](np.array([5, 0, 0]), np.array([0.1, 0.2, 0.9]), 0.5).sum() == 5
 
 
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda y, alpha, beta: beta * y / (alpha + y), "max_plants first"),
+        (lambda y, alpha, beta: 40 * y / (50 + y), "only the sunflower"),
+    ],
+)
+def test_a_slip_in_the_crowding_step_is_named(solved, monkeypatch, slip, words):
+    monkeypatch.setitem(solved, "recruit", slip)
+    assert words in check("whole model", solved["my_bank"]).message
+
+
 def test_the_students_functions_add_up_to_popkits_model(solved):
     plant = pk.SeedBank()
     run = plant.simulate(pk.MarkovDisturbance(0.5, 0.45), 30, 1, seed=1, paths=True)
     seeds, plants = solved["my_bank"](run.paths.depths[0], 5000, 15, plant)
     assert [seeds, plants] == pytest.approx([run.final_seeds[0], run.final_plants[0]], rel=0.02)
+
+
+def test_the_calendar_explorer_reads_as_the_lesson_says():
+    explorer, growth = explore_calendar(), []
+    for block in (1, 2, 4, 8):
+        explorer.set(block=block)
+        growth.append(float(re.search(r"\d\.\d\d", explorer.readout)[0]))
+        assert "less than one seed" in explorer.readout
+    assert growth[:2] == pytest.approx([0.7, 0.8], abs=0.05)
+    assert 1 < growth[2] < 1.1 < growth[3]
