@@ -115,7 +115,7 @@ def _best_single_flood(name: str, size: int, day: int, peak: int) -> list[Claim]
             1,
         ),
         Claim.number(timing, "Figure 1", day, our_day, 1, note).explained_by(
-            "if growth begins on day 1, as it does in a co-author's later code for this model "
+            "if growth begins on day 1, as is reported of a co-author's later code for this model "
             "(github.com/jdtonkin/flow-tradeoffs)",
             Claim.number(timing, "Figure 1", day, round(later.x[1], 1), 1),
         ),

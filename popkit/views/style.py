@@ -149,7 +149,8 @@ def matrix_map(ax: Axes, names: Sequence[str], values: ArrayLike) -> Any:
     """A signed square table as a heat map, with its numbers if there is room."""
     grid = np.asarray(values)
     reach = np.nanmax(np.abs(grid)) or 1
-    image = ax.imshow(grid, cmap="RdBu_r", vmin=-reach, vmax=reach, aspect="auto")
+    colours, least = ("RdBu_r", -reach) if (grid < 0).any() else ("Reds", 0)
+    image = ax.imshow(grid, cmap=colours, vmin=least, vmax=reach, aspect="auto")
     for axis in "xy":
         name_ticks(ax, names, axis)
     decimals = 0 if reach >= 10 else max(2, 1 - math.floor(math.log10(reach)))
