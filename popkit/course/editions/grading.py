@@ -80,8 +80,9 @@ def _as_assignment(name: str, notebook: bytes) -> bytes:
 
 
 def _retyped(cell: Cell, text: str) -> Cell:
-    never_run = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
-    return cell | {"source": text.splitlines(keepends=True)} | never_run
+    if cell["cell_type"] == "code":
+        cell = cell | {"outputs": [], "execution_count": None}
+    return cell | {"source": text.splitlines(keepends=True)}
 
 
 def _marked(cell: Cell, text: str, label: str, **role: Any) -> Cell:

@@ -149,3 +149,13 @@ def test_authors_edit_the_masters_with_nothing_added(course):
     before, course.mine = everything(course.master), course.master
     assert "master notebooks" in course.command("lab") and course.command("copy")
     assert everything(course.master) == before
+
+
+def test_a_notebook_keeps_its_solutions_among_others_that_have_none(course):
+    course.command("copy")
+    shutil.rmtree(course.mine / ".popkit")
+    (course.mine / "b.ipynb").write_bytes(without_solutions((course.mine / "b.ipynb").read_bytes()))
+    assert course.lab() == []
+    course.publish("two")
+    course.lab()
+    assert "two" in course.text("a.ipynb") and "secret" in course.text("a.ipynb")
