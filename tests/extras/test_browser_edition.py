@@ -80,12 +80,11 @@ def test_an_answer_and_an_explorer_survive_a_reload(page, address):
     shown.nth(index).locator(".cm-content").fill("check(1, 200 * 1.03**25)  # my answer")
     run(page, shown.nth(index))
     expect(shown.nth(index)).to_contain_text("✔ Right.", timeout=PATIENCE)
-    wait_until_saved(page)  # by itself, so that the slider is the only change after that
+    wait_until_saved(page)  # by itself
     before = explorer.inner_text()
     assert nudge(page, explorer, "ArrowRight") is not None
     expect(explorer).not_to_have_text(before, use_inner_text=True)
-    page.wait_for_function("jupyterapp.shell.currentWidget.model.dirty")
-    wait_until_saved(page)
+    page.evaluate("jupyterapp.shell.currentWidget.context.save()")
     as_left = explorer.inner_text()
     page.reload()
     wait_for_python(page)

@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 
 import popkit
+from popkit.course.editions.files import workbook_files, workbook_folder
 
 PURE = ["comm", "ipywidgets", "openpyxl", "et_xmlfile", "tqdm", "cloudpickle"]
 STARTUP = "popkit/_browser_startup.py"
@@ -26,6 +27,9 @@ def write_wheels(folder: Path) -> list[Path]:
         for path in sorted(package.rglob("*"))
         if path.is_file() and "__pycache__" not in path.parts
     }
+    # Some checks read the workbook's own data, which an installed popkit has inside it.
+    data = workbook_files(workbook_folder()).items()
+    source |= {f"popkit/notebooks/{name}": each for name, each in data if name.startswith("data/")}
     source[STARTUP] = Path(__file__).with_name("startup.py").read_bytes()
     # Our own install only points at the checkout.
     about = {n: c for n, c in _installed("popkit-workbook").items() if ".dist-info/" in n}

@@ -107,10 +107,19 @@ def _answer_and_test(cells: list[Cell], index: int) -> list[Cell]:
     # With this tag, Run All goes on past an exercise that is not done yet.
     blank = {"cell_type": "code", "metadata": {"tags": ["raises-exception"]}}
     identity = {"id": f"{cell['id'][:50]}-test"} if "id" in cell else {}
-    return [
+    made = [
         _marked(cell, answer, f"{label}-answer", solution=True),
         _marked(blank | identity, test, label, grade=True, locked=True, points=points),
     ]
+    # If a later exercise fails to set the same name, this answer must not be marked as its own.
+    later = [text_of(each) for each in cells[index + 1 :] if "exercise" in tags_of(each)]
+    if attempt.isidentifier() and any(code.rstrip().endswith(f", {attempt})") for code in later):
+        identity = {"id": f"{cell['id'][:50]}-reset"} if "id" in cell else {}
+        reset = f"{attempt} = ...  # cleared, because a later exercise uses this name"
+        made.append(
+            _marked(blank | identity | {"metadata": {}}, reset, f"{label}-reset", locked=True)
+        )
+    return made
 
 
 def _split(code: str) -> tuple[str, str, int | str, str]:

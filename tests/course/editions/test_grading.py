@@ -27,6 +27,7 @@ def test_points_follow_the_level_and_links_follow_the_folders():
         "exercise-2": 3,
         "open-question-1": 3,
     }
+    assert [each.grade_id for each in marks if "reset" in each.grade_id] == ["exercise-1-reset"]
     assert "(../more/more.ipynb)" in made[0].source and not any("```" in c.source for c in made)
 
 
@@ -41,7 +42,8 @@ def test_every_lesson_becomes_an_assignment_and_nothing_is_overwritten(tmp_path,
         counts = [
             len(cells(path, tag)) for tag in ("exercise", "exercise", "your-answer", "parameters")
         ]
-        assert len(labels) == len(set(labels)) == sum(counts)
+        assert len(labels) == len(set(labels))
+        assert sum(not label.endswith("-reset") for label in labels) == sum(counts)
     assert cli.main(["copy", str(tmp_path / "students"), "--no-solutions"]) == 0
     assert cli.main(["copy", str(tmp_path / "students"), "--nbgrader"]) == 1
 
