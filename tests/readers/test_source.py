@@ -133,7 +133,7 @@ def test_the_limit_on_cells(monkeypatch):
             "row 2: a quotation",
         ),
     ],
-    ids=lambda value: repr(value)[:30],
+    ids=lambda value: value[:30] if isinstance(value, str) else type(value).__name__,
 )
 def test_problems_are_named(data, options, words):
     with pytest.raises(pk.InputError, match=words):
