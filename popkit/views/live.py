@@ -87,6 +87,9 @@ class Live:
 
     def _leave_still(self, html: str, text: str, png: bytes = b"", alt: str = "") -> None:
         """Leave ordinary outputs for the server to save in place of the widget, if it can."""
+        # JupyterLab saves before an export only if the notebook has changed. It counts a new widget
+        # as a change, but not a moved one.
+        widgets.Layout().close()
         if not (folder := os.environ.get("POPKIT_STILLS")):
             return
         footer = f'<div style="font-size:90%;font-style:italic">{_RUN_AGAIN}</div>'
@@ -98,9 +101,6 @@ class Live:
         file = Path(folder, f"{self.widget.model_id}.json")
         with contextlib.suppress(InputError):  # a full disk must not stop the explorer
             write_file(file, json.dumps(outputs).encode(), overwrite=True)
-        # JupyterLab saves before an export only if the notebook has changed. It counts a new widget
-        # as a change, but not a moved one.
-        widgets.Layout().close()
 
     def _view(self) -> Bundle:
         """The widget as an output, written out because ipywidgets 7 has no method for it.
