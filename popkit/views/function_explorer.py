@@ -113,7 +113,7 @@ class _FunctionExplorer(Explorer):
         self.is_blank = has_blank([function, x_label, y_label, x_values, *ranges.values()])
         controls, self._menus = [], {}
         if self.is_blank:
-            self._labels = tuple("" if each is ... else each for each in self._labels)
+            self._labels = tuple("" if has_blank(each) else each for each in self._labels)
             self._x_values = None
         else:
             _require_arguments(function, list(ranges))

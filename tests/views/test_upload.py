@@ -23,7 +23,7 @@ def upload(picker, name, content):
     """Send a file as the browser does."""
     about = {"name": name, "type": "", "size": len(content)}
     if ipywidgets.__version__.startswith("7"):
-        picker.upload.set_state({"_counter": 1, "metadata": [about], "data": [content]})
+        picker.upload.set_state({"_counter": 1, "metadata": [about], "data": [memoryview(content)]})
     else:
         modified = datetime.datetime(2020, 1, 1)
         picker.upload.value = [about | {"content": memoryview(content), "last_modified": modified}]
