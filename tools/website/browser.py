@@ -123,3 +123,8 @@ def build_browser_edition(notebooks: Path, target: Path, pyodide: Sequence[Path]
         done = subprocess.run(command, cwd=source, capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise InputError(f"JupyterLite failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
+    script = Path(__file__).with_name("no_comms.js").read_text("utf-8")
+    for app in ("notebooks", "lab"):
+        index = target / app / "index.html"
+        markup = index.read_text("utf-8").replace("</body>", f"<script>{script}</script></body>")
+        index.write_text(markup, "utf-8")
