@@ -255,15 +255,20 @@ class Table(Plottable):
             rows = [*rows[:5], gap, *rows[-3:]]
         return [[format_value(cell) for cell in row] for row in rows]
 
-    def as_text(self) -> str:
+    def as_text(self, whole: bool = False) -> str:
         """The table as it is printed.
+
+        Parameters
+        ----------
+        whole : bool, optional
+            Whether a long table keeps all of its rows, and not only the first and last.
 
         Returns
         -------
         str
-            Aligned plain text. A long table has only its first and last rows.
+            Aligned plain text.
         """
-        cells = [list(self.header), *self._cells()]
+        cells = [list(self.header), *self._cells(whole)]
         widths = [min(48, max(map(len, column))) for column in zip(*cells, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
         return "\n".join(filter(None, [self.title, *lines, self.note]))

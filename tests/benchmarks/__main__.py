@@ -18,7 +18,7 @@ def main(names):
         return f"There is no benchmark {min(unknown)!r}. Choose from: {', '.join(known)}"
     for name in names or known:
         table = known[name]()
-        print(f"{table}\n", flush=True)
+        print(f"{table.as_text(whole=True)}\n", flush=True)
         if "met" in table.header and not all(table["met"]):
             missed.append(name)
     return f"Targets missed in: {', '.join(missed)}" if missed else 0
