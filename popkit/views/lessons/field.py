@@ -180,7 +180,7 @@ def explore_crowding(
 
     controls: Controls = [
         Slider("share", "Counts as recovered (%)", 50, 99, 95),
-        Slider("harm", "Extra deaths (% of the impact's)", 20, 200, 100, 10),
+        Slider("harm", "Size of the impact (%)", 20, 200, 100, 10),
         Choice("acts_on", "Crowding lowers", list(crowded_models)),
     ]
     presets: Presets = {"most of the way": {"share": 75}, "almost all the way": {"share": 99}}
