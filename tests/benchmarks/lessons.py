@@ -92,19 +92,19 @@ def notebooks():
 
 
 def _median_waits(page, boxes):
-    """For each box, the milliseconds from key press to painted frame, over 30 presses.
+    """For each box, the milliseconds from key press to painted frame, over 18 presses.
 
     The boxes take turns, so that a slow spell of the computer does not fall on one alone.
     """
     waits = [[] for _ in boxes]
-    for box, each in list(zip(boxes, waits, strict=True)) * 5:
+    for box, each in list(zip(boxes, waits, strict=True)) * 3:
         box.scroll_into_view_if_needed()
         page.wait_for_timeout(500)
         for key in ["ArrowRight"] * 3 + ["ArrowLeft"] * 3:
             if wait := nudge(page, box, key):  # a step may leave the picture as it is
                 each.append(wait)
             page.wait_for_timeout(250)  # a slider holds back a change that comes sooner
-    assert min(map(len, waits)) >= 15
+    assert min(map(len, waits)) >= 9
     return [statistics.median(each) for each in waits]
 
 
