@@ -58,6 +58,8 @@ def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Arr
 
 def jump_between_methods(chain: Chain, state: Array) -> float:
     """How far the fraction moves if a tiny change to the chain changes the method; else 0."""
+    if _method_is_settled(forward(chain, np.eye(len(state)))[-1]):
+        return 0.0
     factors, counts = zip(*chain, strict=True)
 
     def product_and_form(factors: Sequence[Array]) -> tuple[Array, tuple[Array, Array] | None]:
@@ -74,6 +76,19 @@ def jump_between_methods(chain: Chain, state: Array) -> float:
                 by_power = MatrixPower(power_form, state).fraction
             return abs(by_power - Interpolation(matrix, state).fraction)
     return 0.0
+
+
+def _method_is_settled(matrix: Array) -> bool:
+    """Whether the eigenvalues alone show that no nudge can matter, which saves trying any."""
+    values = np.linalg.eigvals(matrix)
+    largest = np.abs(values).max()
+    from_negative_axis = np.where(values.real < 0, np.abs(values.imag), np.abs(values))
+    if (from_negative_axis > 0.01 * largest).all():
+        return True
+    # A negative eigenvalue that is far from 0, and from every other, stays real and negative.
+    negative = values[(values.imag == 0) & (values.real < 0)]
+    distances = np.abs(negative[:, None] - np.append(values, 0))
+    return bool(((distances <= 0.001 * largest).sum(axis=1) == 1).any())
 
 
 def _nudged(matrix: Array) -> list[Array]:
