@@ -1,6 +1,7 @@
 """How populations respond to disturbance: the library behind the popkit workbook."""
 
-from typing import Any
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from popkit import _old_paths
 from popkit.models.checks import DataWarning, InputError, UndefinedError
@@ -68,18 +69,20 @@ from popkit.models.seedbank import (
 )
 from popkit.models.sweep import sweep
 from popkit.models.uncertainty import UncertainRates
-from popkit.readers import (
-    DisturbanceRecord,
-    PresenceRecord,
-    SeasonalCounts,
-    read_census,
-    read_counts,
-    read_disturbances,
-    read_matrices,
-    read_matrix,
-    read_presence,
-)
 from popkit.saving import save_table
+
+if TYPE_CHECKING:
+    from popkit.readers import (
+        DisturbanceRecord,
+        PresenceRecord,
+        SeasonalCounts,
+        read_census,
+        read_counts,
+        read_disturbances,
+        read_matrices,
+        read_matrix,
+        read_presence,
+    )
 
 __version__ = "0.2.0"
 
@@ -156,6 +159,18 @@ __all__ = [
     "sweep",
     "threshold_time",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The readers load when one is first asked for, which keeps `import popkit` quick."""
+    if name not in (*__all__, "readers"):
+        raise AttributeError(f"module 'popkit' has no attribute {name!r}")
+    readers = importlib.import_module("popkit.readers")
+    return readers if name == "readers" else getattr(readers, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def _draw(charts: Any) -> Any:
