@@ -168,6 +168,7 @@ def nudge(page, explorer, key, slider=0):
 
 
 def save(page):
+    page.wait_for_timeout(500)  # as long as a hand takes; a still follows its picture by 60 ms
     page.evaluate("window.saved = false")
     page.evaluate("void jupyterapp.commands.execute('docmanager:save').then(() => saved = true)")
     page.wait_for_function("window.saved")

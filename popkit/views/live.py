@@ -1,11 +1,13 @@
 """What explorers and data pickers share: a box of widgets that can be saved, and freed."""
 
+import asyncio
 import base64
 import contextlib
 import json
 import os
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +43,23 @@ def _parts(widget: widgets.Widget) -> Iterator[widgets.Widget]:
     for child in getattr(widget, "children", ()):
         yield from _parts(child)
     yield from filter(None, [widget, widget.layout, getattr(widget, "style", None)])
+
+
+def _write_still(model_id: str, html: str, text: str, png: bytes, alt: str) -> None:
+    # JupyterLab saves before an export only if the notebook has changed. It counts a new widget
+    # as a change, but not a moved one.
+    widgets.Layout().close()
+    if not (folder := os.environ.get("POPKIT_STILLS")):
+        return
+    footer = f'<div style="font-size:90%;font-style:italic">{_RUN_AGAIN}</div>'
+    bundles: list[Bundle] = [({"text/html": html + footer, "text/plain": text}, {})]
+    if png:
+        picture = {"image/png": base64.b64encode(png).decode(), "text/plain": alt}
+        bundles.insert(0, (picture, {"image/png": {"alt": alt}}))
+    outputs = [{"output_type": "display_data", "data": d, "metadata": m} for d, m in bundles]
+    file = Path(folder, f"{model_id}.json")
+    with contextlib.suppress(InputError):  # a full disk must not stop the explorer
+        write_file(file, json.dumps(outputs).encode(), overwrite=True)
 
 
 def _notebook() -> Any:
@@ -87,20 +106,11 @@ class Live:
 
     def _leave_still(self, html: str, text: str, png: bytes = b"", alt: str = "") -> None:
         """Leave ordinary outputs for the server to save in place of the widget, if it can."""
-        # JupyterLab saves before an export only if the notebook has changed. It counts a new widget
-        # as a change, but not a moved one.
-        widgets.Layout().close()
-        if not (folder := os.environ.get("POPKIT_STILLS")):
-            return
-        footer = f'<div style="font-size:90%;font-style:italic">{_RUN_AGAIN}</div>'
-        bundles: list[Bundle] = [({"text/html": html + footer, "text/plain": text}, {})]
-        if png:
-            picture = {"image/png": base64.b64encode(png).decode(), "text/plain": alt}
-            bundles.insert(0, (picture, {"image/png": {"alt": alt}}))
-        outputs = [{"output_type": "display_data", "data": d, "metadata": m} for d, m in bundles]
-        file = Path(folder, f"{self.widget.model_id}.json")
-        with contextlib.suppress(InputError):  # a full disk must not stop the explorer
-            write_file(file, json.dumps(outputs).encode(), overwrite=True)
+        still = partial(_write_still, self.widget.model_id, html, text, png, alt)
+        try:
+            asyncio.get_running_loop().call_later(0.06, still)  # so as not to delay the picture
+        except RuntimeError:  # there is no kernel
+            still()
 
     def _view(self) -> Bundle:
         """The widget as an output, written out because ipywidgets 7 has no method for it.

@@ -64,6 +64,8 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         nudge(page, explorer, "ArrowRight")
         expect(explorer).to_contain_text("ends at 5")
         picture = picture_in(explorer)
+        page.wait_for_function("jupyterapp.shell.currentWidget.context.model.dirty")
+        page.wait_for_timeout(500)
         page.evaluate(f"void jupyterapp.commands.execute({EXPORT})")
         with page.expect_download() as download:
             page.locator(".jp-Dialog .jp-mod-accept").click()  # with its default, to sanitise
@@ -89,6 +91,7 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         # A restart leaves the widgets without their kernel, but not without their values.
         nudge(page, page.locator(".popkit-explorer"), "ArrowLeft")
         expect(outputs).to_contain_text("ends at 3")
+        page.wait_for_timeout(500)
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
         save(page)
         assert "rate: 3; name: a" in (folder / "mine.ipynb").read_text(encoding="utf-8")

@@ -84,6 +84,7 @@ def test_an_answer_and_an_explorer_survive_a_reload(page, address):
     before = explorer.inner_text()
     assert nudge(page, explorer, "ArrowRight") is not None
     expect(explorer).not_to_have_text(before, use_inner_text=True)
+    page.wait_for_function("jupyterapp.shell.currentWidget.context.model.dirty")  # by the move
     page.evaluate("jupyterapp.shell.currentWidget.context.save()")
     as_left = explorer.inner_text()
     page.reload()
