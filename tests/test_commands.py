@@ -82,6 +82,6 @@ def test_every_package_that_popkit_imports_is_declared():
         "cycler",
         "mpl_toolkits",
     }  # by ipywidgets and matplotlib
-    assert "pillow" in used and used - declared - brought_along == {"popkit"}
+    assert "scipy" in used and used - declared - brought_along == {"popkit"}
     pinned = (ROOT / "requirements.txt").read_text("utf-8").lower().replace("-", "_")
     assert {name for name in declared if f"\n{name}==" not in pinned} == {"numba"}

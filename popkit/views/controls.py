@@ -135,6 +135,14 @@ def _slider(name: str, span: tuple[Any, ...], default: Any) -> Slider:
     return Slider(name, name, kind(low), kind(high), kind(start), kind(step))
 
 
+def _looks_like_a_range(span: Any) -> bool:
+    is_three = isinstance(span, list) and len(span) == 3
+    if not (is_three and all(isinstance(each, numbers.Real) for each in span)):
+        return False
+    low, high, step = span
+    return bool(low < high and 0 < step < high)
+
+
 def control_for(name: str, span: Any, default: Any) -> tuple[Slider | Choice, dict[str, Any]]:
     """The control for one argument, and for a menu, the value behind each of its labels."""
     if isinstance(span, Slider | Choice):
@@ -143,6 +151,11 @@ def control_for(name: str, span: Any, default: Any) -> tuple[Slider | Choice, di
         return span, {}
     if isinstance(span, tuple) and not all(isinstance(each, str) for each in span):
         return _slider(name, span, default), {}
+    if _looks_like_a_range(span):
+        raise InputError(
+            f"for a slider, write {name}={tuple(span)} with round brackets. Square brackets make "
+            "a menu: if you want one, put its numbers in order"
+        )
     if isinstance(span, list | tuple | range | np.ndarray | Mapping) and len(span):
         pairs = span.items() if isinstance(span, Mapping) else [(each, each) for each in span]
         menu = {str(key): value for key, value in pairs}

@@ -4,12 +4,10 @@ It is built on `observe` and `Image` alone. `interact`, `Output` and `Button.on_
 exceptions under a test runner, so a broken explorer would pass its tests.
 """
 
-import io
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
-import PIL.Image
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -18,6 +16,7 @@ from popkit.models.results import plain_html
 from popkit.views.controls import Choice, Slider
 from popkit.views.live import Live, status_html
 from popkit.views.picture import Bundle, Picture
+from popkit.views.png import quick_png
 from popkit.views.style import WIDTH
 
 __all__ = ["Choice", "Controls", "Explorer", "Presets", "Slider"]
@@ -116,6 +115,8 @@ class Explorer(Picture, Live):
         )
         for control in self.controls.values():
             control.observe(self._on_control, "value")
+            # ipywidgets would first send each move back, which holds up the picture behind it.
+            control._value_metadata = {"echo_update": False}
         self._preset.observe(self._on_preset, "value")
         self._reset.observe(self._on_reset, "value")
         bar = widgets.Box(
@@ -211,12 +212,7 @@ class Explorer(Picture, Live):
             for artist in sorted(ax.get_children(), key=lambda each: each.get_zorder()):
                 if artist.get_animated():
                     ax.draw_artist(artist)
-        data = io.BytesIO()
-        pixels = PIL.Image.frombuffer(
-            "RGBA", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBA", 0, 1
-        )
-        pixels.convert("RGB").save(data, "png", compress_level=1)
-        return data.getvalue()
+        return quick_png(canvas.buffer_rgba())
 
     def __repr__(self) -> str:
         return f"Explorer: {self.alt}"

@@ -135,6 +135,7 @@ class _FunctionExplorer(Explorer):
         self._first_limits: tuple[float, float] | None = None
         label(self._ax, plain(self._labels[0] or "Step"), plain(self._labels[1] or "Value"))
         self._ax.locator_params(axis="x", integer=True)
+        self._ax.set(xlim=(0, 10), ylim=(0, 1))  # until there is something to draw
         if log_y:
             log_scale(self._ax)
             self._ax.set_ylim(1, 10)

@@ -101,6 +101,7 @@ def test_values_that_cannot_be_drawn_are_counted():
         (rabbits, {"years": (1, 9)}, "'rate'"),
         (rabbits, {"rate": (1, 0)}, "low to high"),
         (rabbits, {"rate": (0, 1, 0)}, "step"),
+        (rabbits, {"rate": [0, 0.25, 0.01]}, r"rate=\(0, 0.25, 0.01\) with round brackets"),
         (rabbits, {"rate": 0.1}, "give it a default"),
     ],
 )
@@ -116,6 +117,7 @@ def test_an_explorer_as_an_exercise():
     check = Exercise(lambda: rabbits, "Compound it.", trials=((0.1,),), explorer=True).check
     for blank in explore(skeleton, rate=(0, 1)), explore(rabbits, rate=(0, ...)):
         assert (check(blank).status, blank.problem) == ("not tried", "")
+        assert blank.figure.axes[0].get_xlim() == (0, 10)
     assert check(explore(rabbits, rate=(0, 1))).status == "right"
     assert check(explore(lambda rate: np.ones(11), rate=(0, 1))).status == "wrong"
     assert "Pass the explorer" in check(rabbits).message
