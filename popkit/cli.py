@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from popkit import InputError, __version__
-from popkit.course.editions.files import workbook_files, workbook_folder
+from popkit.course.editions.files import require_fit_to_hand_out, workbook_files, workbook_folder
 from popkit.course.editions.grading import course_files
 from popkit.course.editions.record import read_record
 from popkit.course.workbook import copy_files, copy_workbook, open_lab, prepare_working_copy
@@ -41,13 +41,15 @@ def _parser() -> argparse.ArgumentParser:
 def _report(folder: Path, written: list[Path], kept: list[Path]) -> None:
     print(f"Copied {len(written)} files to {folder.resolve()}")
     for path in kept:
-        print(f"Kept your {path.name}, which differs from this edition")
+        print(f"Kept your {path.relative_to(folder).as_posix()}, which differs from this edition")
 
 
 def _copy_course(folder: Path) -> int:
     if not read_record(folder).solutions:
         raise InputError(f"{folder} holds the student edition; copy the course to another folder")
-    _report(folder, *copy_files(folder, course_files(workbook_files(workbook_folder()))))
+    masters = workbook_files(workbook_folder())
+    require_fit_to_hand_out(masters)
+    _report(folder, *copy_files(folder, course_files(masters)))
     return 0
 
 
@@ -57,7 +59,7 @@ def _copy(folder: Path, solutions: bool) -> int:
     if solutions and not read_record(folder).solutions:
         print("This folder holds the student edition, so no solutions were added")
     if not solutions and any(path.suffix == ".ipynb" for path in kept):
-        raise InputError("the notebooks that were kept may hold solutions; copy to an empty folder")
+        raise InputError("the notebooks that were kept may hold solutions; copy to a new folder")
     return 0
 
 

@@ -10,13 +10,15 @@ from pathlib import Path
 from popkit.course.editions.carry_over import is_new, published, start_copy
 from popkit.course.editions.files import (
     digest,
+    has_tag,
     is_damaged,
+    require_fit_to_hand_out,
     without_solutions,
     workbook_files,
     workbook_folder,
 )
 from popkit.course.editions.record import RECORD, read_record
-from popkit.course.editions.updates import update
+from popkit.course.editions.updates import REPLACED, update
 from popkit.course.lab import CONFIG_FOLDER
 from popkit.models.checks import InputError
 from popkit.saving import write_file
@@ -47,24 +49,35 @@ def copy_workbook(folder: Path, solutions: bool = True) -> tuple[list[Path], lis
     """Copy the workbook as `copy_files` does. A student edition stays one, whatever is asked."""
     master, record = workbook_folder(), read_record(folder)
     masters = workbook_files(master)
+    if not solutions:
+        require_fit_to_hand_out(masters)
+        _require_no_solutions(folder)
+    becomes_student_edition = record.solutions and not solutions
     record.solutions = solutions and record.solutions
-    for name in masters:
-        if not record.solutions and is_damaged(name, masters[name]):
-            raise InputError(f"{master / name} is not a readable notebook; mend it or remove it")
     files = {
         name: content if record.solutions else without_solutions(content)
         for name, content in masters.items()
+        if record.solutions or not is_damaged(name, content)
     }
     written, kept = copy_files(folder, files)
-    if not (folder / RECORD).exists() and not _is_master(folder):
+    if (becomes_student_edition or not (folder / RECORD).exists()) and not _is_master(folder):
         originals = published(master, masters)
-        for name, content in masters.items():
+        for name in files:
             if folder / name not in kept:
-                record.latest[name] = digest(content)
-            if folder / name not in kept and originals.get(name) == content:
-                record.add(name, files[name])
+                record.latest[name] = digest(masters[name])
+                if originals.get(name) == masters[name]:
+                    record.add(name, files[name])
         record.save(folder)
     return written, kept
+
+
+def _require_no_solutions(folder: Path) -> None:
+    """Hidden folders too: they outlast deleting all that can be seen, and go into a zip."""
+    for place in (".", ".ipynb_checkpoints", REPLACED, "source/*"):
+        for path in sorted(folder.glob(f"{place}/*.ipynb")):
+            content = path.read_bytes()
+            if has_tag(content, "solution") or b"### BEGIN SOLUTION" in content:
+                raise InputError(f"{path} may hold solutions; copy to a new folder")
 
 
 def prepare_working_copy(folder: Path) -> list[str]:

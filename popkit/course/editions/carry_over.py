@@ -4,6 +4,7 @@ That work must never be noted as ours, or it would be refreshed away once the ma
 """
 
 import json
+import os
 import shutil
 import subprocess
 from collections.abc import Mapping
@@ -86,8 +87,9 @@ def start_copy(master: Path, folder: Path) -> list[str]:
             shutil.copyfile(source, draft / relative)
     lines = _note_origins(master, draft) + _copy_stashes(master, draft)
     for each in list(draft.iterdir()):
-        each.rename(folder / each.name)
-    draft.rmdir()
+        if not os.path.lexists(folder / each.name):  # the folder may have hidden files of its own
+            each.rename(folder / each.name)
+    shutil.rmtree(draft)
     return lines
 
 

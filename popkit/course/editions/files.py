@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+from popkit.models.checks import InputError
 
 Cell = dict[str, Any]
 
@@ -52,6 +55,25 @@ def has_tag(content: bytes, tag: str) -> bool:
 def is_damaged(name: str, content: bytes) -> bool:
     """Whether this should be a notebook and is not, as after a conflict in git."""
     return name.endswith(".ipynb") and not cells_of(content)
+
+
+def require_fit_to_hand_out(masters: Mapping[str, bytes]) -> None:
+    """Refuse notebooks that cannot be read, or in which someone has saved an answer."""
+    for name, content in masters.items():
+        if is_damaged(name, content):
+            raise InputError(f"{name} is not a readable notebook; mend it or remove it")
+        for number, cell in enumerate(cells_of(content), 1):
+            if _is_answered(cell):
+                raise InputError(
+                    f"{name}, cell {number}: students would get the answer that is saved in this "
+                    "exercise; put its ... back and run it, or move your copy out of the workbook"
+                )
+
+
+def _is_answered(cell: Cell) -> bool:
+    code = text_of(cell)
+    is_checked = "exercise" in tags_of(cell) and "check(" in code
+    return is_checked and ("..." not in code or "✔ Right." in str(cell.get("outputs")))
 
 
 def with_cells(notebook: bytes, cells: list[Cell]) -> bytes:

@@ -28,6 +28,8 @@ c.OverwriteCells.add_missing_cells = True
 # Seconds for one cell. After that it is interrupted, and marking goes on with the next.
 c.Execute.timeout = 60
 """
+#: A student's working copy has a notebook of the same name, which nbgrader cannot mark.
+_NOTICE = "> **This is the copy to hand in.** Work in this file, and keep its name.\n\n"
 _ANSWER = """\
 {skeleton}
 ### BEGIN SOLUTION
@@ -76,6 +78,8 @@ def _as_assignment(name: str, notebook: bytes) -> bytes:
         elif "solution" not in tags:
             # Each lesson is now in a folder of its own.
             new.append(_retyped(cell, re.sub(r"\]\(([\w-]+)\.ipynb", r"](../\1/\1.ipynb", text)))
+    if new[0]["cell_type"] == "markdown" and "nbgrader" not in new[0]["metadata"]:
+        new[0] = _retyped(new[0], _NOTICE + text_of(new[0]))
     return with_cells(notebook, new)
 
 

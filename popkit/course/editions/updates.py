@@ -7,6 +7,7 @@ from pathlib import Path
 
 from popkit.course.editions.files import digest, fingerprint, has_tag, is_damaged, without_solutions
 from popkit.course.editions.record import Record
+from popkit.models.checks import InputError
 from popkit.saving import write_file
 
 REPLACED = ".popkit/replaced"
@@ -32,15 +33,22 @@ def update(folder: Path, masters: Mapping[str, bytes], record: Record) -> list[s
         if is_damaged(name, master):
             lines.append(f"Skipped {name}: the workbook's own copy is not a readable notebook.")
             continue
-        if not os.path.lexists(folder / name):
-            content = master if record.solutions else without_solutions(master)
-            write_file(folder / name, content, overwrite=False)
-            record.add(name, content)
-            lines.append(f"Added {name}.")
-        elif not record.is_latest(name, master):
-            lines += _update_file(folder, name, master, record)
-        record.latest[name] = digest(master)
+        try:
+            if not os.path.lexists(folder / name):
+                lines += _add_file(folder, name, master, record)
+            elif not record.is_latest(name, master):
+                lines += _update_file(folder, name, master, record)
+            record.latest[name] = digest(master)
+        except (InputError, OSError) as error:  # a file that is open in Excel, say
+            lines.append(f"Skipped {name} until the next start: {error}")
     return lines
+
+
+def _add_file(folder: Path, name: str, master: bytes, record: Record) -> list[str]:
+    content = master if record.solutions else without_solutions(master)
+    write_file(folder / name, content, overwrite=False)
+    record.add(name, content)
+    return [f"Added {name}."]
 
 
 def _update_file(folder: Path, name: str, master: bytes, record: Record) -> list[str]:

@@ -14,6 +14,10 @@ def cell(kind, source, *tags):
     return {"cell_type": kind, "metadata": {"tags": list(tags)}, "source": [source], **more}
 
 
+def everything(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
 class Course:
     def __init__(self, root, capsys):
         self.root, self.master, self.mine = root, root / "notebooks", root / "my-work"
@@ -53,6 +57,13 @@ class Course:
         assert cli.main([words[0], str(self.mine), *words[1:]]) == 0
         return self.capsys.readouterr().out
 
+    def refused(self, *words):
+        """What a command complains of. It must have written nothing."""
+        before = everything(self.root)
+        assert cli.main([words[0], str(self.mine), *words[1:]]) == 1
+        assert everything(self.root) == before
+        return self.capsys.readouterr().err
+
     def lab(self):
         """The lines that a start prints after the first, which names the folder."""
         return self.command("lab").splitlines()[1:]
@@ -77,5 +88,6 @@ class Course:
 def course(tmp_path, monkeypatch, capsys):
     made = Course(tmp_path, capsys)
     monkeypatch.setattr(workbook, "workbook_folder", lambda: made.master)
+    monkeypatch.setattr(cli, "workbook_folder", lambda: made.master)
     monkeypatch.setattr(cli, "open_lab", lambda *_: 0)
     return made

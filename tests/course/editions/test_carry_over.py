@@ -84,3 +84,13 @@ def test_a_start_that_was_cut_short_is_made_again(course):
     (course.master / "notes.txt").write_text("mine")
     course.lab()
     assert "one" in course.text("a.ipynb") and course.text("notes.txt") == "mine"
+
+
+def test_hidden_files_in_a_new_folder_are_kept(course):
+    for folder, text in ((course.master, "theirs"), (course.mine, "mine")):
+        (folder / ".ipynb_checkpoints").mkdir(parents=True)
+        for name in (".ipynb_checkpoints/a-checkpoint.ipynb", ".notes"):
+            (folder / name).write_text(text)
+    course.lab()
+    assert course.notebooks() == ["a", "b"] and course.text(".notes") == "mine"
+    assert course.text(".ipynb_checkpoints/a-checkpoint.ipynb") == "mine"

@@ -29,6 +29,7 @@ def test_points_follow_the_level_and_links_follow_the_folders():
     }
     assert [each.grade_id for each in marks if "reset" in each.grade_id] == ["exercise-1-reset"]
     assert "(../more/more.ipynb)" in made[0].source and not any("```" in c.source for c in made)
+    assert "the copy to hand in" in made[0].source
 
 
 def test_every_lesson_becomes_an_assignment_and_nothing_is_overwritten(tmp_path, capsys):

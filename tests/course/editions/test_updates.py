@@ -5,13 +5,10 @@ import shutil
 
 import pytest
 
-from popkit.course.editions import record
+from popkit.course.editions import record, updates
 from popkit.course.editions.files import fingerprint, without_solutions, workbook_files
+from tests.course.editions.conftest import cell, everything
 from tests.lessons import ROOT
-
-
-def everything(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("first", ["lab", "copy"])
@@ -107,6 +104,54 @@ def test_a_student_edition_never_gains_solutions(course, recorded):
         path.unlink()
     course.lab()
     assert not any(b"secret" in content for content in everything(course.mine).values())
+
+
+def test_a_full_edition_that_was_emptied_becomes_a_student_edition_for_good(course):
+    course.command("copy")
+    for path in course.mine.glob("*.ipynb"):
+        path.unlink()
+    course.command("copy", "--no-solutions")
+    course.publish("two")
+    course.publish("two", "c.ipynb")
+    course.lab()
+    assert course.notebooks() == ["a", "b", "c"] and "two" in course.text("a.ipynb")
+    assert not any(b"secret" in content for content in everything(course.mine).values())
+
+
+@pytest.mark.parametrize("place", [".", ".ipynb_checkpoints", ".popkit/replaced", "source/a"])
+def test_a_student_edition_is_not_written_among_solutions(course, place):
+    (course.mine / place).mkdir(parents=True)
+    shutil.copy(course.master / "a.ipynb", course.mine / place / "old.ipynb")
+    assert "old.ipynb may hold solutions" in course.refused("copy", "--no-solutions")
+
+
+@pytest.mark.parametrize("edition", ["--no-solutions", "--nbgrader"])
+def test_answers_that_were_saved_in_the_masters_are_not_handed_out(course, edition):
+    typed = cell("code", "check(1, 42)", "exercise")
+    passed = cell("code", "check(1, 42)  # in place of the ...", "exercise")
+    passed["outputs"] = [{"data": {"text/plain": ["✔ Right."]}}]
+    for answered in (typed, passed):
+        (course.master / "b.ipynb").write_text(json.dumps({"cells": [answered]}))
+        assert "b.ipynb, cell 1: students would get" in course.refused("copy", edition)
+    (course.master / "b.ipynb").write_text("<<<<<<< HEAD")
+    assert "b.ipynb is not a readable notebook" in course.refused("copy", edition)
+
+
+def test_a_file_that_is_locked_waits_while_the_rest_is_updated(course, monkeypatch):
+    def write_unless_locked(path, content, overwrite):
+        if path.name == "a.ipynb":
+            raise PermissionError("in use")
+        return write(path, content, overwrite)
+
+    course.lab()
+    course.publish("two")
+    course.publish("two", "b.ipynb")
+    write = updates.write_file
+    with monkeypatch.context() as patch:
+        patch.setattr(updates, "write_file", write_unless_locked)
+        assert course.lab()[0] == "Skipped a.ipynb until the next start: in use"
+    assert "one" in course.text("a.ipynb") and "two" in course.text("b.ipynb")
+    assert course.lab() == ["Refreshed a.ipynb, which you had not edited."]
 
 
 def test_copy_changes_no_file_that_exists(course):
