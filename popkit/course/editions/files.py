@@ -63,14 +63,15 @@ def require_fit_to_hand_out(masters: Mapping[str, bytes]) -> None:
         if is_damaged(name, content):
             raise InputError(f"{name} is not a readable notebook; mend it or remove it")
         for number, cell in enumerate(cells_of(content), 1):
-            if _is_answered(cell):
+            if is_answered(cell):
                 raise InputError(
                     f"{name}, cell {number}: students would get the answer that is saved in this "
                     "exercise; put its ... back and run it, or move your copy out of the workbook"
                 )
 
 
-def _is_answered(cell: Cell) -> bool:
+def is_answered(cell: Cell) -> bool:
+    """Whether this is an exercise whose blanks have been filled."""
     code = text_of(cell)
     is_checked = "exercise" in tags_of(cell) and "check(" in code
     return is_checked and ("..." not in code or "✔ Right." in str(cell.get("outputs")))

@@ -4,7 +4,14 @@ import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from popkit.course.editions.files import digest, fingerprint, has_tag, workbook_files
+from popkit.course.editions.files import (
+    cells_of,
+    digest,
+    fingerprint,
+    has_tag,
+    is_answered,
+    workbook_files,
+)
 from popkit.saving import write_file
 
 RECORD = ".popkit/record.json"
@@ -32,11 +39,13 @@ class Record:
 
     def is_ours(self, name: str, content: bytes) -> bool:
         """Whether this is a version of the file as we gave it, with nothing typed in."""
-        return fingerprint(content) in self.ours.get(name, [])
+        # An answer is the user's even if it came from the master, where they may have typed it.
+        has_answers = any(map(is_answered, cells_of(content)))
+        return fingerprint(content) in self.ours.get(name, []) and not has_answers
 
     def add(self, name: str, content: bytes) -> None:
         """Note a version of the file as ours."""
-        if not self.is_ours(name, content):
+        if fingerprint(content) not in self.ours.get(name, []):
             self.ours.setdefault(name, []).append(fingerprint(content))
 
     def is_latest(self, name: str, master: bytes) -> bool:

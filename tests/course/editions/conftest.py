@@ -31,7 +31,7 @@ class Course:
     def publish(self, version, name="a.ipynb"):
         cells = [
             cell("markdown", f"# Version {version}"),
-            cell("code", "answer = ...", "exercise"),
+            cell("code", "answer = ...\ncheck(1, answer)", "exercise"),
             cell("markdown", "The secret", "solution"),
         ]
         (self.master / name).write_text(json.dumps({"cells": cells, "metadata": {}}))

@@ -94,3 +94,18 @@ def test_hidden_files_in_a_new_folder_are_kept(course):
     course.lab()
     assert course.notebooks() == ["a", "b"] and course.text(".notes") == "mine"
     assert course.text(".ipynb_checkpoints/a-checkpoint.ipynb") == "mine"
+
+
+@pytest.mark.parametrize("start", ["before", "by hand", "with a file in it"])
+def test_answers_that_reach_a_copy_from_the_masters_are_never_refreshed_away(course, start):
+    if start == "before":
+        course.lab()
+    mine = course.answer(course.master / "a.ipynb")
+    if start == "by hand":
+        shutil.copytree(course.master, course.mine)
+    if start == "with a file in it":
+        (course.mine / "assignment").mkdir(parents=True)
+    course.lab()
+    course.publish("two")
+    course.lab()
+    assert (course.mine / "a.ipynb").read_bytes() == mine and "two" in course.text("a_new.ipynb")
