@@ -16,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.lessons import ROOT
 
 PATIENCE = 120_000  # milliseconds
+expect.set_options(timeout=PATIENCE)  # the default of 5 s is too short for a busy computer
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -142,7 +143,7 @@ def run_all(page):
         .filter(has_not_text="[ ]")
         .or_(failed)
         .first
-    ).to_be_attached(timeout=PATIENCE)
+    ).to_be_attached()
     assert failed.all_inner_texts() == []
 
 

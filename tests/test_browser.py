@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import PATIENCE, jupyter_lab, nudge, require_chromium, run_all, upload
+from tests.browser import jupyter_lab, nudge, require_chromium, run_all, upload
 from tests.lessons import NOTEBOOKS, stored_explorers
 
 
@@ -35,7 +35,7 @@ def test_a_lesson_runs_and_its_sliders_move_its_pictures(notebook, path, tmp_pat
         run_all(page)
         names = stored_explorers(path)
         explorers = page.locator(".popkit-explorer")
-        expect(explorers).to_have_count(len(names), timeout=PATIENCE)
+        expect(explorers).to_have_count(len(names))
         for name, explorer in zip(names, explorers.all(), strict=True):
             picture = explorer.locator("img")
             expect(picture).to_be_attached()
@@ -77,11 +77,11 @@ def upload_a_matrix(page, file):
     )
     picker = page.locator(".popkit-picker").first
     upload(page, picker, file)
-    expect(picker.locator("th")).to_have_text(["to ↓  from →", *names], timeout=PATIENCE)
+    expect(picker.locator("th")).to_have_text(["to ↓  from →", *names])
     # The cells below now work on the upload.
     cell = page.locator(".jp-CodeCell", has_text="NEWBORN = None")
     cell.locator(".cm-content").click()
     page.keyboard.press("Control+Enter")
-    expect(cell.locator("th")).to_have_text(["to ↓  from →", *names], timeout=PATIENCE)
+    expect(cell.locator("th")).to_have_text(["to ↓  from →", *names])
     expect(cell).to_contain_text("Using your file uploads/mine.csv")
     assert cell.locator("table b, table mjx-container").count() == 0

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from popkit import Table
 from tests.benchmarks.timing import comparison, faster
-from tests.browser import PATIENCE, jupyter_lab, nudge, run_all
+from tests.browser import jupyter_lab, nudge, run_all
 from tests.lessons import NOTEBOOKS, stored_explorers
 
 MONTE_CARLO = {
@@ -117,7 +117,7 @@ def explorers():
             with notebook(path.name) as page:
                 run_all(page)
                 boxes = page.locator(".popkit-explorer")
-                expect(boxes).to_have_count(len(names), timeout=PATIENCE)
+                expect(boxes).to_have_count(len(names))
                 waits = _median_waits(page, list(compress(boxes.all(), names)))
                 for name, wait in zip(filter(None, names), waits, strict=True):
                     target = 200 if name in MONTE_CARLO else 120
@@ -137,7 +137,7 @@ def interact():
         with notebook("both.ipynb") as page:
             run_all(page)
             boxes = page.locator(".popkit-explorer, .widget-interact")
-            expect(boxes).to_have_count(4, timeout=PATIENCE)
+            expect(boxes).to_have_count(4)
             seconds = [wait / 1000 for wait in _median_waits(page, boxes.all())]
     rows = [
         faster("the whale's first explorer", *seconds[:2], 3),

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from popkit.course.lab import swap_in_stills
 from popkit.views import explore
-from tests.browser import PATIENCE, jupyter_lab, nudge, require_chromium, run_all, save, upload
+from tests.browser import jupyter_lab, nudge, require_chromium, run_all, save, upload
 
 EXPORT = "'notebook:export-to-format', {format: 'html'}"
 VIEW = "application/vnd.jupyter.widget-view+json"
@@ -54,10 +54,10 @@ def test_an_explorer_and_an_upload_survive_saving_reopening_and_exporting(lab):
         expect(explorer).to_contain_text("<b>$x$ ends at 4")
         (folder.parent / "big.csv").write_bytes(b"0" * 21_000_000)
         upload(page, picker, folder.parent / "big.csv")
-        expect(picker).to_contain_text("20 MB", timeout=PATIENCE)
+        expect(picker).to_contain_text("20 MB")
         (folder.parent / "mine.csv").write_text("0.75\n")
         upload(page, picker, folder.parent / "mine.csv")
-        expect(picker).to_contain_text("Using your file uploads/mine.csv", timeout=PATIENCE)
+        expect(picker).to_contain_text("Using your file uploads/mine.csv")
         save(page)
 
         # Only a slider moves after that save, and the export must still notice.

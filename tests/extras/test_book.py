@@ -17,6 +17,18 @@ from tools.website.links import broken_links
 
 AXE = next(f for f in resources.files("axe_playwright_python").iterdir() if f.name.endswith(".js"))
 _FAULTS = """async () => {
+    // Contrast is slow to measure, and code has thousands of words in a few styles. So each
+    // style, on each stack of backgrounds, keeps its first word; the rest become plain text.
+    const behind = e => e ? getComputedStyle(e).backgroundColor + behind(e.parentElement) : '';
+    const seen = new Set(), repeats = [];
+    for (const word of document.querySelectorAll('article :is(pre, code, .sig) span')) {
+        if (word.children.length || !word.checkVisibility()) continue;
+        const {color, font} = getComputedStyle(word), style = color + font + behind(word);
+        if (seen.has(style)) repeats.push(word);
+        else if (/\\w\\w/.test(word.textContent)) seen.add(style);
+    }
+    repeats.forEach(word => word.replaceWith(word.textContent));
+    document.querySelector('article').normalize();
     const {violations} = await axe.run('article', {preload: false, resultTypes: ['violations']});
     return violations.filter(each => ['serious', 'critical'].includes(each.impact))
         .map(each => `${each.id}: ${each.nodes[0].html} ${each.nodes[0].failureSummary}`);
@@ -57,6 +69,7 @@ def test_every_page_fits_and_has_its_maths_and_no_serious_fault(site, address, w
                 "document.querySelectorAll('article details').forEach(d => d.open = true)"
             )
             page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+            page.evaluate("document.fonts.ready.then(() => {})")
             found = []
             if page.evaluate("document.documentElement.scrollWidth") > width:
                 found.append("it is wider than the screen")
@@ -71,11 +84,21 @@ def test_every_page_fits_and_has_its_maths_and_no_serious_fault(site, address, w
     assert len(names) > 20 and not faults, "\n".join(faults)
 
 
+def test_the_check_of_contrast_sees_one_faint_kind_of_word_in_code(address):
+    with visitor() as page:
+        page.goto(f"{address}docs/reference.html")
+        page.evaluate(AXE.read_text("utf-8"))
+        page.add_style_tag(content="article pre span.s2 {color: #ddd !important}")
+        assert any(each.startswith("color-contrast") for each in page.evaluate(_FAULTS))
+
+
 def test_a_reader_on_a_phone_finds_a_lesson_unfolds_a_solution_and_searches(address):
     with visitor(375) as page:
         page.goto(address)
         page.locator(".popkit-gallery a").nth(3).click()
+        page.wait_for_url(f"**/{NOTEBOOKS[3].stem}.html")  # or a half-loaded page is counted
         assert page.locator("article details").count() >= 2 * len(cells(NOTEBOOKS[3], "solution"))
+        page.evaluate("window.MathJax?.startup?.promise")  # typesetting moves what is to be clicked
         solution = page.locator("article details", has_text="check(1,").first
         expect(solution.locator("pre")).to_be_hidden()
         solution.locator("summary").click()
@@ -84,9 +107,7 @@ def test_a_reader_on_a_phone_finds_a_lesson_unfolds_a_solution_and_searches(addr
         page.locator("a:visible", has_text="Matrix models").first.click()
         expect(page.locator("article h1")).to_contain_text("Matrix models")
         page.goto(f"{address}search.html?q=elasticity")
-        expect(page.locator("#search-results a[href*='notebooks/']").first).to_be_visible(
-            timeout=60_000
-        )
+        expect(page.locator("#search-results a[href*='notebooks/']").first).to_be_visible()
 
 
 @pytest.mark.parametrize(

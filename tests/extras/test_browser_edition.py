@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser import PATIENCE, nudge
+from tests.browser import nudge
 from tests.extras.website import (
     evaluate,
     run_every_cell,
@@ -75,11 +75,11 @@ def test_an_answer_and_an_explorer_survive_a_reload(page, address):
     for index in range(first + 1):
         run(page, shown.nth(index))
     explorer = page.locator(".popkit-explorer").first
-    expect(explorer).to_be_visible(timeout=PATIENCE)
+    expect(explorer).to_be_visible()
     index = next(i for i, c in enumerate(code) if "exercise" in tags(c) and "check(1," in c.source)
     shown.nth(index).locator(".cm-content").fill("check(1, 200 * 1.03**25)  # my answer")
     run(page, shown.nth(index))
-    expect(shown.nth(index)).to_contain_text("✔ Right.", timeout=PATIENCE)
+    expect(shown.nth(index)).to_contain_text("✔ Right.")
     wait_until_saved(page)  # by itself
     before = explorer.inner_text()
     assert nudge(page, explorer, "ArrowRight") is not None
@@ -90,8 +90,8 @@ def test_an_answer_and_an_explorer_survive_a_reload(page, address):
     page.reload()
     wait_for_python(page)
     expect(shown.nth(index)).to_contain_text("# my answer")
-    expect(explorer).to_have_text(as_left, use_inner_text=True, timeout=PATIENCE)
-    assert explorer.locator("img").evaluate("image => image.naturalWidth") > 0
+    expect(explorer).to_have_text(as_left, use_inner_text=True)
+    expect(explorer.locator("img")).not_to_have_js_property("naturalWidth", 0)
     assert page.get_by_text("Error displaying widget").count() == 0
 
 
@@ -117,11 +117,11 @@ def test_an_uploaded_spreadsheet_is_read_and_is_still_there_after_a_reload(page,
         picker.locator(".widget-upload").click()
     kind = "application/octet-stream"
     chooser.value.set_files({"name": "frogs.xlsx", "mimeType": kind, "buffer": file.getvalue()})
-    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx", timeout=PATIENCE)
+    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx")
     wait_until_saved(page)
     page.reload()
     run_down_to_the_picker()
-    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx", timeout=PATIENCE)
+    expect(picker).to_contain_text("Using your file uploads/frogs.xlsx")
     expect(picker).to_contain_text("tadpole")
 
 

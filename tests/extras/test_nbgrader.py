@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -37,13 +38,12 @@ def nbgrader(course, *words):
     return done.stdout
 
 
-def hand_in(course, student, assignment, work=None):
+def hand_in(course, student, assignment, work):
     """Submit the released notebook, after `work` has changed its list of cells."""
     folder = course / "submitted" / student / assignment
     shutil.copytree(course / "release" / assignment, folder)
     notebook = nbformat.read(folder / f"{assignment}.ipynb", 4)
-    if work:
-        work(notebook.cells)
+    work(notebook.cells)
     nbformat.write(notebook, folder / f"{assignment}.ipynb")
 
 
@@ -57,6 +57,18 @@ def typing(answers):
             cell.source = cell.source if answer is None else answer
 
     return work
+
+
+def without_pictures(work):
+    """Drawing takes most of a lesson's time, so only one of its students has to do it."""
+
+    def quicker(found):
+        for cell in found:
+            if re.fullmatch(r"(show\.\w+|ledger)\(.*\)", cell.source):
+                cell.source = ""
+        work(found)
+
+    return quicker
 
 
 def marks(course, assignment, student):
@@ -84,9 +96,9 @@ def test_solved_gets_every_mark_blank_none_and_half_its_half(course, path):
         assert given.source.split() == master.source.split()
     assert not any(word in released.read_text("utf-8") for word in ("hidden_test", "SOLUTION"))
     hand_in(course, "solved", path.stem, typing(solutions))
-    hand_in(course, "blank", path.stem)
+    hand_in(course, "blank", path.stem, without_pictures(typing([None] * len(solutions))))
     half = [code if i % 2 else "1 / 0" for i, code in enumerate(solutions)]
-    hand_in(course, "half", path.stem, typing(half))
+    hand_in(course, "half", path.stem, without_pictures(typing(half)))
     nbgrader(course, "autograde", path.stem)
     given, possible = marks(course, path.stem, "solved")
     assert given == possible and len(given) == len(solutions) and min(given) >= 1
