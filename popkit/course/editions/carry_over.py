@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from popkit.course.editions.files import (
+    FOR_ANSWERS,
     cells_of,
     digest,
     fingerprint,
@@ -24,7 +25,6 @@ from popkit.course.editions.updates import update, write_beside
 
 _DRAFT = ".popkit-draft"
 _NOT_COPIED = {"__pycache__", ".popkit", _DRAFT}
-_FOR_ANSWERS = {"guess", "your-answer"}
 
 
 def _git(master: Path, *arguments: str) -> bytes:
@@ -66,7 +66,7 @@ def _saved_by_jupyter(content: bytes) -> bool:
 
 def _prose(content: bytes) -> set[str]:
     markdown = [cell for cell in cells_of(content) if cell.get("cell_type") == "markdown"]
-    return {text_of(cell) for cell in markdown if not _FOR_ANSWERS & set(tags_of(cell))}
+    return {text_of(cell) for cell in markdown if not FOR_ANSWERS & set(tags_of(cell))}
 
 
 def is_new(folder: Path) -> bool:

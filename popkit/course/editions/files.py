@@ -9,6 +9,8 @@ from typing import Any
 from popkit.models.checks import InputError
 
 Cell = dict[str, Any]
+#: The tags of the Markdown cells that a student writes in.
+FOR_ANSWERS = {"guess", "your-answer"}
 
 
 def workbook_folder() -> Path:
@@ -75,6 +77,12 @@ def is_answered(cell: Cell) -> bool:
     code = text_of(cell)
     is_checked = "exercise" in tags_of(cell) and "check(" in code
     return is_checked and ("..." not in code or "✔ Right." in str(cell.get("outputs")))
+
+
+def is_written_in(cell: Cell) -> bool:
+    """Whether this is a place for a guess or an open answer, and is no longer as it was given."""
+    is_blank = text_of(cell).strip().partition(":* ")[2] == "(double-click here, and type it)"
+    return bool(FOR_ANSWERS & set(tags_of(cell))) and not is_blank
 
 
 def with_cells(notebook: bytes, cells: list[Cell]) -> bytes:

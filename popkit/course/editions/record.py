@@ -10,6 +10,7 @@ from popkit.course.editions.files import (
     fingerprint,
     has_tag,
     is_answered,
+    is_written_in,
     workbook_files,
 )
 from popkit.saving import write_file
@@ -40,7 +41,7 @@ class Record:
     def is_ours(self, name: str, content: bytes) -> bool:
         """Whether this is a version of the file as we gave it, with nothing typed in."""
         # An answer is the user's even if it came from the master, where they may have typed it.
-        has_answers = any(map(is_answered, cells_of(content)))
+        has_answers = any(is_answered(cell) or is_written_in(cell) for cell in cells_of(content))
         return fingerprint(content) in self.ours.get(name, []) and not has_answers
 
     def add(self, name: str, content: bytes) -> None:

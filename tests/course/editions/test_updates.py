@@ -6,9 +6,16 @@ import shutil
 import pytest
 
 from popkit.course.editions import record, updates
-from popkit.course.editions.files import fingerprint, without_solutions, workbook_files
+from popkit.course.editions.files import (
+    cells_of,
+    fingerprint,
+    is_answered,
+    is_written_in,
+    without_solutions,
+    workbook_files,
+)
 from tests.course.editions.conftest import cell, everything
-from tests.lessons import ROOT
+from tests.lessons import NOTEBOOKS, ROOT
 
 
 @pytest.mark.parametrize("first", ["lab", "copy"])
@@ -204,3 +211,19 @@ def test_a_notebook_keeps_its_solutions_among_others_that_have_none(course):
     course.publish("two")
     course.lab()
     assert "two" in course.text("a.ipynb") and "secret" in course.text("a.ipynb")
+
+
+@pytest.mark.parametrize("tag", ["guess", "your-answer"])
+def test_words_that_reach_a_copy_from_the_masters_are_never_refreshed_away(course, tag):
+    course.lab()
+    typed = json.dumps({"cells": [cell("markdown", "*Your guess:* twice as long", tag)]})
+    (course.master / "a.ipynb").write_text(typed)
+    course.lab()
+    course.publish("two")
+    course.lab()
+    assert course.text("a.ipynb") == typed and "two" in course.text("a_new.ipynb")
+
+
+def test_no_notebook_as_shipped_looks_answered():
+    given = [each for path in NOTEBOOKS for each in cells_of(path.read_bytes())]
+    assert given and not [each for each in given if is_answered(each) or is_written_in(each)]
