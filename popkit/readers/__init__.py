@@ -1,8 +1,9 @@
 """People's files in, tables out.
 
-Read `source.py` first: it turns any file into rows of cells. `disturbances.py`, `yearly.py` and
-`census.py` read records from those rows, by the steps in `steps/`. `matrices.py` reads the matrices
-that `layouts/` finds. Each result's `reading` says what was read, and what was left out.
+Read `source.py` first: it turns any file into rows of cells, by the steps in `steps/`.
+`disturbances.py`, `yearly.py` and `census.py` read those rows as `records/`. `matrices.py` reads
+the matrices that `layouts/` finds in them. All take the `options.py`, and each result's `reading`
+says what was read, and what was left out.
 """
 
 from popkit.readers.census import read_census

@@ -9,16 +9,14 @@ import numpy as np
 from popkit.models.charts import Lines
 from popkit.models.checks import Array, InputError, require_between, require_choice, set_fields
 from popkit.models.results import Plottable, Table
+from popkit.readers.options import Missing, Options, Where, with_shared_help
+from popkit.readers.records.flows import given_unit, read_magnitudes
+from popkit.readers.records.gauges import keep_one_record, refuse_joined_records, without_repeats
+from popkit.readers.records.magnitudes import magnitude_column
+from popkit.readers.records.opening import open_records
+from popkit.readers.records.times import TIME, read_days
 from popkit.readers.source import Source
 from popkit.readers.steps.headers import Key
-from popkit.readers.steps.magnitudes import (
-    given_unit,
-    keep_one_record,
-    magnitude_column,
-    read_magnitudes,
-)
-from popkit.readers.steps.records import Missing, Options, Records, Where
-from popkit.readers.steps.times import TIME, read_days
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,6 +112,7 @@ class DisturbanceRecord(Plottable):
         return Lines(days, {"record": flows}, when, "Magnitude (m³/s for a flow)")
 
 
+@with_shared_help
 def read_disturbances(
     source: Source,
     unit: str | None = None,
@@ -136,8 +135,7 @@ def read_disturbances(
 
     Parameters
     ----------
-    source : path, str, bytes, open file or DataFrame
-        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
+    {source}
     unit : str, optional
         The unit of flow, if the file does not say: "cfs", "cms", or any volume over a time, such
         as "l/s" or "ML/day". "none" keeps magnitudes that are not flows as they are.
@@ -154,21 +152,7 @@ def read_disturbances(
         How the dates are written, in the codes of `datetime.strptime`.
     time_zone : str, optional
         Such as "Europe/London", for local times that go through a clock change unmarked.
-    sheet : str, optional
-        Which sheet of a workbook, or which file in a zip file.
-    cells : str, optional
-        The range to read, such as "B3:F40", "A:C" or "12:40".
-    header : int, optional
-        The number of the row with the column names; 0 if there is none. Any column can also be
-        named by its letter.
-    where : dict, optional
-        The rows to keep, such as `{"site": "north"}`; a list keeps several values.
-    missing : value or list, optional
-        What else marks a missing value, besides blanks, NA and codes that the file declares.
-    decimal : {".", ","}, optional
-        The decimal mark, if the numbers do not reveal it.
-    encoding : str, optional
-        A text file's code page, such as "cp1250".
+    {options}
 
     Returns
     -------
@@ -188,7 +172,9 @@ def read_disturbances(
     chosen_unit = given_unit("none" if is_one_size else unit)
     first_name = date[0] if isinstance(date, list | tuple) and date else date
     key = Key("date", None if date is None else str(first_name), TIME, may_run_across=False)
-    table = Records(source, Options(sheet, cells, header, where, missing, decimal, encoding), key)
+    table = open_records(
+        source, Options(sheet, cells, header, where, missing, decimal, encoding), key
+    )
     keep_one_record(table, chosen_unit)
     days, start = read_days(table, date, day_first, date_format, time_zone)
     column = magnitude_column(table, magnitude, chosen_unit)
@@ -196,11 +182,11 @@ def read_disturbances(
         sizes = np.full(len(days), magnitude if is_one_size else 1, dtype=float)
     else:
         sizes = read_magnitudes(table, column, chosen_unit)
-    _refuse_joined_records(table, days)
+    refuse_joined_records(table, days)
     waits = np.diff(np.sort(days))
     is_series = kind == "series" if kind else len(waits) > 1 and bool((waits <= 1).mean() > 0.8)
     if is_series and not waits.all():
-        days, sizes = _without_repeats(table, days, sizes)
+        days, sizes = without_repeats(table, days, sizes)
     unknown, backwards = np.isnan(sizes), sizes < 0
     table.leave_out(unknown, "with no magnitude", loudly=True)
     table.leave_out(backwards[~unknown], "with a negative flow", loudly=True)
@@ -210,32 +196,3 @@ def read_disturbances(
     record = DisturbanceRecord(days[order], sizes[order], start, is_series)
     set_fields(record, reading=table.reading())
     return record
-
-
-def _refuse_joined_records(table: Records, days: Array) -> None:
-    """If time starts again just where a column changes, that column names the site."""
-    restarts = np.flatnonzero(np.diff(days) < 0)
-    if 0 < len(restarts) < len(days) / 2:
-        for column in table.spare():
-            if np.array_equal(np.flatnonzero(np.diff(table.codes(column))), restarts):
-                table.refuse_mixture(column, "records")
-
-
-def _without_repeats(table: Records, days: Array, sizes: Array) -> tuple[Array, Array]:
-    """A series has one value at a time. A row that only repeats another can go."""
-    order = np.lexsort((sizes, days))
-    is_copy = np.full(len(days), False)
-    same_size = (np.diff(sizes[order]) == 0) | np.isnan(sizes[order][1:])
-    is_copy[order[1:]] = (np.diff(days[order]) == 0) & same_size
-    repeated = days[order][1:][np.diff(days[order]) == 0]
-    hours = repeated % 1 * 24
-    is_clock_change = (days % 1).any() and ((hours < 3) & (hours > 0.99)).all()
-    if is_clock_change:
-        advice = "if the clocks went back, name the zone, as in time_zone='America/Denver'"
-    else:
-        advice = "keep one, or if each row is an event of its own, pass kind='events'"
-        table.leave_out(is_copy, "that only repeat another", loudly=True)
-        days, sizes = days[~is_copy], sizes[~is_copy]
-    if error := table.repeat_error(days, "this time appears twice in a series: it", advice):
-        raise error
-    return days, sizes

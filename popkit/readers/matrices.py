@@ -11,11 +11,13 @@ from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.grids import Entry, Grid, numbered
 from popkit.readers.layouts.printouts import straightened
 from popkit.readers.layouts.search import find_matrices
+from popkit.readers.options import with_shared_help
 from popkit.readers.source import Source, cropped, read_sheets
 from popkit.readers.steps.numbers import NumberReader, is_blank, is_missing
 from popkit.readers.steps.sheet import CellError, listed, warn, words
 
 
+@with_shared_help
 def read_matrix(
     source: Source,
     name: str | None = None,
@@ -31,8 +33,7 @@ def read_matrix(
 
     Parameters
     ----------
-    source : path, str, bytes, open file or DataFrame
-        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
+    {source}
     name : str, optional
         Which matrix, if there are several: a key of what `read_matrices` returns.
     empty_as_zero : bool
@@ -40,14 +41,7 @@ def read_matrix(
     transpose : bool
         The file has "from" in its rows and "to" in its columns. A file that says so is turned
         without being asked.
-    sheet : str, optional
-        Which sheet of a workbook, or which file in a zip file.
-    cells : str, optional
-        The range to read, such as "B3:F7", with or without the names of the stages.
-    decimal : {".", ","}, optional
-        The decimal mark, if the numbers do not reveal it.
-    encoding : str, optional
-        A text file's code page, such as "cp1250".
+    {options}
 
     Returns
     -------
@@ -80,6 +74,7 @@ def read_matrix(
     return _Builder(empty_as_zero, transpose, decimal).model(entries[found[0]])
 
 
+@with_shared_help
 def read_matrices(
     source: Source,
     *,
@@ -95,8 +90,7 @@ def read_matrices(
 
     Parameters
     ----------
-    source : path, str, bytes, open file or DataFrame
-        A text file, a workbook (xlsx, ods, xls), one in gzip or zip, or pasted text.
+    {source}
     skip_bad : bool
         Leave out a matrix that cannot be used, with a warning.
     empty_as_zero : bool
@@ -104,14 +98,7 @@ def read_matrices(
     transpose : bool
         The file has "from" in its rows and "to" in its columns. A file that says so is turned
         without being asked.
-    sheet : str, optional
-        Which sheet of a workbook, or which file in a zip file.
-    cells : str, optional
-        The range to read, such as "B3:F7", with or without the names of the stages.
-    decimal : {".", ","}, optional
-        The decimal mark, if the numbers do not reveal it.
-    encoding : str, optional
-        A text file's code page, such as "cp1250".
+    {options}
 
     Returns
     -------

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from popkit.readers.layouts.grids import Entry, Grid, Row, is_entry, part_named
-from popkit.readers.steps.sheet import Sheet, listed, warn, words
+from popkit.readers.steps.sheet import Sheet, listed, says, warn, words
 
 TOTAL = r"(grand |row |col |column )?(total|sum)s?|all"
 #: Rows and columns that often stand beside a matrix, and are none of its stages.
@@ -72,7 +72,7 @@ class Block:
     @property
     def is_series(self) -> bool:
         """Whether its rows are years or steps, as in a projection."""
-        is_timed = re.fullmatch(r"years?|time( steps?)?|t|steps?|date", words(self.corner))
+        is_timed = says(r"years?|time( steps?)?|t|steps?|date", self.corner)
         return bool(is_timed) and all(map(is_entry, self.labels)) and self.labels != self.header
 
     @property
@@ -104,7 +104,7 @@ class Block:
                     f"the columns {listed(stages)} are out of order, and the rows have no names; "
                     f"to read them as they stand, pass cells={self.span!r}"
                 )
-        if any(re.fullmatch("dead|death", words(name)) for name in stages):
+        if any(says("dead|death", name) for name in stages):
             warn(self.sheet.origin, "the dead are counted as a stage; leave them out with cells=")
         is_unnamed = not stages or stages[0] in ("[1,]", "[,1]")
         names = None if is_unnamed else stages
@@ -126,7 +126,7 @@ class Block:
         otherwise = f"If it is a projection matrix after all, pass cells={self.span!r}"
         cells = [cell for row in self.rows for cell in row.cells if is_entry(cell)]
         are_whole = all(re.fullmatch(r"\d+", cell) for cell in cells)
-        if are_whole and any(re.fullmatch(f"{TOTAL}|dead", words(name)) for name in self.asides):
+        if are_whole and any(says(f"{TOTAL}|dead", name) for name in self.asides):
             raise self.sheet.error(
                 "these look like counts of individuals, not rates; list them by stage, fate and "
                 f"count for read_census. {otherwise}"
@@ -137,7 +137,7 @@ class Block:
             raise self.sheet.error(f"its rows are times, and not stages. {otherwise}")
         names = [words(name) for name in [*self.header, *self.labels]]
         has_symbols = bool(self.labels and self.header) and all(
-            re.fullmatch("[pgfsmσγ]|stasis|growth|offspring", words(name)) for name in self.header
+            says("[pgfsmσγ]|stasis|growth|offspring", name) for name in self.header
         )
         has_symbols &= not any(re.match(r"\[?\d", label) for label in self.labels)
         if has_symbols or any(re.fullmatch(_VITAL_RATE, name) for name in names):
@@ -145,7 +145,7 @@ class Block:
                 "this is a table of vital rates, not a matrix; pass its columns to "
                 f"MatrixModel.leslie or MatrixModel.from_rates. {otherwise}"
             )
-        if self.header and re.fullmatch("site|plot|population|species", words(self.corner)):
+        if self.header and says("site|plot|population|species", self.corner):
             names.append("site")
         if self.is_square and (odd := [n for n in names if re.fullmatch(f"{_RECORD}|age", n)]):
             raise self.sheet.error(f"{odd[0]!r} is not the name of a stage. {otherwise}")
@@ -226,7 +226,7 @@ def is_axis_label(cell: str) -> bool:
 
 def _means(pattern: str, cell: str) -> bool:
     spelled = re.sub(r"t ?[-−] ?1", "t minus 1", cell[:200].replace("+", " plus "))
-    return bool(re.fullmatch(pattern, words(spelled)))
+    return says(pattern, spelled)
 
 
 def loosely(name: str) -> str:

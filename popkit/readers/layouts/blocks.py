@@ -11,7 +11,7 @@ from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.layouts.named import is_unit_row
 from popkit.readers.steps.dates import is_date
 from popkit.readers.steps.numbers import is_blank
-from popkit.readers.steps.sheet import Sheet, warn, words
+from popkit.readers.steps.sheet import Sheet, says, warn
 
 
 def plain_blocks(sheet: Sheet, rows: list[Row]) -> Iterator[Block]:
@@ -216,7 +216,7 @@ def _without_asides(header: list[str], data: list[Row]) -> tuple[list[str], list
     labels, asides = {row[0] for row in data}, list[str]()
 
     def is_no_stage(name: str, others: set[str]) -> bool:
-        return is_aside(name) and (name not in others or bool(re.fullmatch(TOTAL, words(name))))
+        return is_aside(name) and (name not in others or says(TOTAL, name))
 
     end = len(data)
     while end > 2 and is_no_stage(data[end - 1][0], set(header)):

@@ -7,7 +7,7 @@ from functools import partial
 from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.brackets import bracket_grid
 from popkit.readers.layouts.grids import Entry, Grid, Row, is_entry, is_name, part_named
-from popkit.readers.steps.sheet import Sheet, listed, require_few_cells, words
+from popkit.readers.steps.sheet import Sheet, listed, require_few_cells, says, words
 
 
 def listed_matrices(sheet: Sheet, rows: list[Row]) -> list[Entry]:
@@ -97,12 +97,8 @@ def _a_row_for_each_entry(
         return []
     others = [i for i, name in enumerate(header.cells) if name and i not in (source, target)]
     pattern = r"value|rate|prob(ability)?|p|estimate|entry|mean|a ?ij|weight|transition"
-    values = [i for i in others if re.fullmatch(pattern, words(header[i]))]
-    if (
-        not values
-        and len(others) == 1
-        and not re.fullmatch("n|count|freq.*", words(header[others[0]]))
-    ):
+    values = [i for i in others if says(pattern, header[i])]
+    if not values and len(others) == 1 and not says("n|count|freq.*", header[others[0]]):
         values = others
     if len(values) != 1:
         raise sheet.error(

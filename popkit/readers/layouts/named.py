@@ -1,6 +1,5 @@
 """Matrices whose rows and columns have the same names, wherever they are on a sheet."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.block import NAME_KEYS, TOTAL, Block, is_aside, is_axis_label
 from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.steps.headers import is_type_row
-from popkit.readers.steps.sheet import Sheet, trimmed, words
+from popkit.readers.steps.sheet import Sheet, says, trimmed
 
 
 def named_blocks(sheet: Sheet, rows: list[Row]) -> tuple[list[Block], list[Row]]:
@@ -115,12 +114,7 @@ class _Page:
         pairs: list[tuple[str, str]] = []
         for row in self.rows[first : first + 1 + min(MAX_STAGES, len(self.rows[top].cells) - left)]:
             name = self.rows[top][left + len(pairs)]
-            if (
-                not name
-                or not row[left - 1]
-                or is_name(row[left])
-                or re.fullmatch(TOTAL, words(name))
-            ):
+            if not name or not row[left - 1] or is_name(row[left]) or says(TOTAL, name):
                 break
             pairs.append((name, row[left - 1]))
         best = 0

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise, product
 
-from popkit.models.checks import InputError, quote, require_whole
+from popkit.models.checks import InputError, quote
 from popkit.readers.steps.dates import is_calendar_year, is_date, is_value
 from popkit.readers.steps.numbers import is_missing, is_number
-from popkit.readers.steps.sheet import Cells, Sheet, letters, listed, trimmed, words
+from popkit.readers.steps.sheet import Cells, Sheet, letters, listed, says, trimmed, words
 from popkit.readers.steps.text import SPACES, cut
 
 #: How many rows are searched for a header, and how many below it are checked.
@@ -48,7 +48,7 @@ class Key:
     def columns(self, names: Cells) -> list[int]:
         """The places in `names` that could be this column."""
         pattern = self.pattern if self.given is None else re.escape(words(str(self.given)))
-        return [i for i, name in enumerate(names) if name and re.fullmatch(pattern, words(name))]
+        return [i for i, name in enumerate(names) if name and says(pattern, name)]
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,6 @@ def find_header(
     sheets: list[Sheet], keys: Sequence[Key], row: int | None
 ) -> tuple[Sheet, Key, Header]:
     """The one sheet with a table, the first of `keys` in it, and its header, on `row` if given."""
-    if row is not None:
-        row = require_whole("header", row)
     for finder, key in product((_named, _by_content), keys):
         headers = (finder(each, key) if row is None else _given(each, key, row) for each in sheets)
         found = [(each, header) for each, header in zip(sheets, headers, strict=True) if header]

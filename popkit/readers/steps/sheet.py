@@ -132,6 +132,11 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+def says(pattern: str, name: str) -> bool:
+    """Whether the `words` of a name fit a pattern."""
+    return bool(re.fullmatch(pattern, words(name)))
+
+
 def listed(things: Iterable[object], most: int = 6) -> str:
     """The first few of `things`, quoted, for a message."""
     first = list(islice(things, most + 1))

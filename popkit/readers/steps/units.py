@@ -57,6 +57,10 @@ class Unit(NamedTuple):
     size: float
 
 
+#: For magnitudes that are not flows, and are kept as they are.
+NO_UNIT = Unit("none", 1.0)
+
+
 def _plain(text: str) -> str:
     """One spelling of "m³ s⁻¹", "m^3/s", "M3_S" and the like."""
     text = re.sub("10([²³⁴⁵⁶⁷⁸⁹])", r"10^\1", text[:2000].replace("Â", ""))

@@ -13,14 +13,7 @@ import numpy as np
 
 from popkit.models.checks import InputError
 from popkit.readers.steps.numbers import Exact
-from popkit.readers.steps.sheet import (
-    MAX_BYTES,
-    Cells,
-    Sheet,
-    listed,
-    require_few_cells,
-    unguarded,
-)
+from popkit.readers.steps.sheet import MAX_BYTES, Cells, Sheet, listed, require_few_cells, unguarded
 
 #: A workbook spends several times more on markup than on its numbers.
 MAX_WORKBOOK_BYTES = 5 * MAX_BYTES

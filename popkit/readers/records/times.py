@@ -8,11 +8,12 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from popkit.models.checks import Array, InputError, quote
+from popkit.readers.records.amounts import read_amounts
+from popkit.readers.records.table import Records
 from popkit.readers.steps import dates
 from popkit.readers.steps.dates import DAY, EPOCH, HOUR, DateReader, Moment
 from popkit.readers.steps.numbers import is_number
-from popkit.readers.steps.records import Records
-from popkit.readers.steps.sheet import CellError, counted, words
+from popkit.readers.steps.sheet import CellError, counted, says, words
 
 _WHOLE_DATE = r"(\w+ ){0,2}(date|datetime|time ?stamp|dt|datum|fecha|yyyy ?mm ?dd)( .*)?"
 _NOT_THE_DATE = r"(.* )?(prod|modified|updated?|created|issued?|retrieved|entered|end|last)( .*)?"
@@ -48,7 +49,7 @@ def read_days(
     table.leave_out(undated, "with no date", loudly=True)
     if len(columns) == 1 and not date_format and _counts_days(table, columns[0], given):
         table.roles[columns[0]] = "day number"
-        return table.amounts(columns[0])[0], None
+        return read_amounts(table, columns[0])[0], None
     if len(columns) == 1:
         seconds, offsets, is_rough = _whole_dates(table, columns[0], day_first, date_format).T
     else:
@@ -104,7 +105,7 @@ def _time_columns(table: Records, given: str | Sequence[str] | None) -> list[int
 
 
 def _year_and_day(table: Records, year: int, day: int) -> list[int]:
-    latest = np.nanmax(table.amounts(day)[0], initial=0)
+    latest = np.nanmax(read_amounts(table, day)[0], initial=0)
     if latest > 31:
         return [day] if latest > 366 else [year, day]
     names = [table.names[year], table.names[day]]
@@ -154,7 +155,7 @@ def _whole_dates(
     table: Records, column: int, day_first: bool | None, date_format: str | None
 ) -> Array:
     read = DateReader(table.distinct(column), day_first, date_format)
-    is_year = not date_format and re.fullmatch(_YEAR, words(table.names[column]))
+    is_year = not date_format and says(_YEAR, table.names[column])
 
     def moment(cell: str) -> Moment:
         if is_year and not dates.is_date(cell):
@@ -182,7 +183,7 @@ def _dates_in_parts(table: Records, columns: list[int]) -> Array:
 
     years = table.read(columns[0], _full_year, int).tolist()
     parts = [table.read(column, whole, int).tolist() for column in columns[1:]]
-    is_ordinal = len(parts) == 1 and not re.fullmatch(_MONTH, words(table.names[columns[1]]))
+    is_ordinal = len(parts) == 1 and not says(_MONTH, table.names[columns[1]])
     table.roles[columns[1]] = "day of the year" if is_ordinal else "month"
     moments = []
     for index, (year, second, *day) in enumerate(zip(years, *parts, strict=True)):

@@ -1,0 +1,61 @@
+"""Columns of numbers, and the codes that stand in them for "no value"."""
+
+import math
+import re
+from itertools import chain
+
+import numpy as np
+
+from popkit.models.checks import Array, quote
+from popkit.readers.records.table import Records
+from popkit.readers.steps.numbers import NumberReader, is_number
+from popkit.readers.steps.sheet import CellError
+
+
+def number_reader(table: Records, *columns: int) -> NumberReader:
+    """Reads numbers by the decimal mark of these columns, or else of the rest of the table."""
+    own = (cell for column in columns for cell in table.distinct(column))
+    others = (re.sub(r".*:\d\d([.,]\d+).*", r"0\1", c[:99]) for row in table.rows[:20] for c in row)
+    return NumberReader(chain(own, others), table.sheet.separator, table.options.decimal)
+
+
+def read_amounts(
+    table: Records, *columns: int, signed: bool = False, gaps: frozenset[str] = frozenset()
+) -> list[Array]:
+    """Columns of numbers, with NaN for gaps. Only if `signed` may they be negative."""
+    read = number_reader(table, *columns)
+
+    def amount(cell: str) -> float:
+        if table.is_gap(cell) or cell.lower() in gaps:
+            return math.nan
+        if not is_number(cell):
+            raise CellError(f"{quote(cell)} is not a number; {missing_advice(table, cell)}")
+        if (value := read(cell)) < 0 and not signed:
+            raise CellError(f"{cell} is negative; {missing_advice(table, cell)}")
+        return value
+
+    values = [table.read(column, amount) for column in columns]
+    for column, each in zip(columns, values, strict=True):
+        refuse_nines(table, column, each, "9{3,}")
+    return values
+
+
+def missing_advice(table: Records, cell: str) -> str:
+    """The end of a message about a cell that may be a code for "no value"."""
+    return f"if it marks a missing value, pass {table.options.also_missing(cell)}"
+
+
+def refuse_nines(table: Records, column: int, values: Array, nines: str) -> None:
+    """A value such as 9999, far above all the others, is probably a code."""
+    known = values[~np.isnan(values)]
+    if table.options.missing is not None or not known.size:
+        return
+    top = known.max()
+    is_nines = re.fullmatch(rf"{nines}(\.9+)?", f"{top:.12g}")
+    if is_nines and top > 3 * known[known < top].max(initial=0) and (known < top).any():
+        raise table.error(
+            f"{top:.12g} looks like a code for a missing value; pass missing={top:.12g} if it "
+            "is, or missing=[] if it is real",
+            int(np.nanargmax(values)),
+            column,
+        )

@@ -1,0 +1,75 @@
+"""The year of each row, and tables that have one value a year."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popkit.models.checks import Array
+from popkit.readers.records.repeats import refuse_mixture, refuse_repeats
+from popkit.readers.records.table import Records
+from popkit.readers.steps.dates import is_calendar_year, is_split_year, read_year
+from popkit.readers.steps.sheet import says, words
+
+YEAR = r"((survey|census|sample|count|calendar|obs) )?(years?|yr|yyyy)|generations?|gen"
+_NO_COUNT = (
+    r"(.* )?(se|sd|cv|ci|lcl|ucl|lower|upper|error|var|variance|date|day|month|effort|visits?|id"
+    r"|observers?|notes?|remarks?|comments?|rain(fall)?|temp(erature)?)( .*)?"
+)
+_SITE = r"(site|plot|population|colony|transect|quadrat|location|species)( (id|name|code|no))?"
+
+
+def read_years(table: Records, given: str | None) -> NDArray[np.int64]:
+    """The column of years, which `given` may name."""
+    dated = [i for i in table.spare() if table.mostly(i, is_calendar_year)]
+    if table.runs_across:
+        given = "year"
+    column = table.take(
+        "year",
+        given,
+        table.matches(YEAR),
+        table.matches("(.* )?date"),
+        dated[:1] if dated[:1] == table.spare()[:1] else [],
+    )
+    years = table.read(column, lambda cell: read_year(cell) if cell else -1, np.int64)
+    if years[0] < 0:
+        raise table.error("the year is missing", 0, column)
+    if (years < 0).any():
+        table.warn("gave each row with no year the year of the row above it")
+        years = years[np.maximum.accumulate(np.where(years < 0, 0, np.arange(len(years))))]
+    if split := next(filter(is_split_year, table.distinct(column)), None):
+        table.note(f"{split} is counted as {read_year(split)}")
+    return years if words(table.names[column]).startswith("gen") else _in_full(table, years, column)
+
+
+def _in_full(table: Records, years: NDArray[np.int64], column: int) -> NDArray[np.int64]:
+    """Two-digit years that run through 99 and 00 get their centuries."""
+    seen = np.unique(years)
+    gaps = np.diff(seen, append=seen[0] + 100)
+    if seen[0] < 100 and seen[-1] >= 1000:
+        problem = f"the year {seen[0]} stands among years such as {seen[-1]}; write it in full"
+        raise table.error(problem, int(years.argmin()), column)
+    if seen[-1] > 99 or gaps[-1] >= gaps.max() / 2 or gaps.max() < 20:
+        return years
+    earliest = seen[gaps.argmax() + 1]
+    table.warn(f"read the two-digit years as {1900 + earliest} to {2000 + seen[gaps.argmax()]}")
+    return years + np.where(years >= earliest, 1900, 2000)
+
+
+def by_year(years: NDArray[np.int64], values: Array, span: NDArray[np.int64]) -> Array:
+    """One value for every year from the first of `span` to its last; NaN where there is none."""
+    series = np.full(span.max() - span.min() + 1, math.nan)
+    series[(years - span.min()).astype(np.intp)] = values
+    return series
+
+
+def may_be_count(table: Records, column: int) -> bool:
+    """Whether a column is not plainly an error, a date, a note or a place."""
+    return not says(f"{_NO_COUNT}|{_SITE}", table.names[column])
+
+
+def require_one_row_each(table: Records, keys: NDArray[np.int64], what: str) -> None:
+    """Refuse a year that comes twice, and rows from several populations."""
+    refuse_repeats(table, keys, what)
+    for column in table.matches(_SITE):
+        refuse_mixture(table, column, "populations")
