@@ -9,10 +9,9 @@ from popkit.models.matrix.health import data_warnings
 from popkit.models.matrix.model import MatrixModel
 from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.grids import Entry, Grid, numbered
-from popkit.readers.layouts.printouts import straightened
 from popkit.readers.layouts.search import find_matrices
-from popkit.readers.options import with_shared_help
-from popkit.readers.source import Source, cropped, read_sheets
+from popkit.readers.options import Missing, Options, Where, spelling, spellings, with_shared_help
+from popkit.readers.source import Source
 from popkit.readers.steps.numbers import NumberReader, is_blank, is_missing
 from popkit.readers.steps.sheet import CellError, listed, warn, words
 
@@ -26,6 +25,9 @@ def read_matrix(
     transpose: bool = False,
     sheet: str | None = None,
     cells: str | None = None,
+    header: int | None = None,
+    where: Where = None,
+    missing: Missing = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> MatrixModel:
@@ -55,23 +57,17 @@ def read_matrix(
     >>> bird.stages, bird.matrix.tolist()
     (('young', 'adult'), [[0.0, 0.8], [0.4, 0.8]])
     """
-    entries = _entries(source, encoding, sheet, cells)
-    origin = next(iter(entries.values())).sheet.origin
+    options = Options(sheet, cells, header, where, missing, decimal, encoding)
+    entries = find_matrices(source, options)
     if name is None:
-        names = _without_derived(entries)
-        if len(names) > 1:
-            raise InputError(
-                f"{origin} holds {len(names)} matrices: {listed(names, 12)}. Choose one, as in "
-                f"name={names[0]!r}, or use read_matrices"
-            )
-        name = names[0]
+        name = _only_name(entries)
     # "wet" also finds R's "$wet" and MATLAB's "wet =".
     found = (
         [name] if name in list(entries) else [k for k in entries if words(k) == words(str(name))]
     )
     if len(found) != 1:
         raise InputError(f"name must be one of {listed(entries, 20)}, not {quote(name)}")
-    return _Builder(empty_as_zero, transpose, decimal).model(entries[found[0]])
+    return _Builder(empty_as_zero, transpose, options).model(entries[found[0]])
 
 
 @with_shared_help
@@ -83,6 +79,9 @@ def read_matrices(
     transpose: bool = False,
     sheet: str | None = None,
     cells: str | None = None,
+    header: int | None = None,
+    where: Where = None,
+    missing: Missing = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> dict[str, MatrixModel]:
@@ -111,8 +110,9 @@ def read_matrices(
     >>> list(pk.read_matrices("data/synthetic_orchid_years.csv"))
     ['wet', 'ordinary', 'drought']
     """
-    builder, models = _Builder(empty_as_zero, transpose, decimal), {}
-    entries = _entries(source, encoding, sheet, cells)
+    options = Options(sheet, cells, header, where, missing, decimal, encoding)
+    entries = find_matrices(source, options)
+    builder, models = _Builder(empty_as_zero, transpose, options), {}
     for name in _without_derived(entries):
         try:
             models[name] = builder.model(entries[name])
@@ -125,11 +125,17 @@ def read_matrices(
     return models
 
 
-def _entries(
-    source: Source, encoding: str | None, sheet: str | None, cells: str | None
-) -> dict[str, Entry]:
-    sheets = [straightened(each) for each in read_sheets(source, encoding, sheet)]
-    return find_matrices(cropped(sheets, cells))
+def _only_name(entries: dict[str, Entry]) -> str:
+    """The name of the file's one matrix. Of several, the user must choose."""
+    names = _without_derived(entries)
+    # If none is well formed, the fault in the first says more than a list of names would.
+    example = len(names) > 1 and next((name for name in names if entries[name].is_sound()), None)
+    if example:
+        raise InputError(
+            f"{entries[names[0]].sheet.origin} holds {len(names)} matrices: {listed(names, 12)}. "
+            f"Choose one, as in name={example!r}, or use read_matrices"
+        )
+    return names[0]
 
 
 def _without_derived(entries: dict[str, Entry]) -> list[str]:
@@ -139,14 +145,18 @@ def _without_derived(entries: dict[str, Entry]) -> list[str]:
     if derived:
         message = f"left out {listed(sorted(derived))}, which by its title is no projection matrix"
         warn(first.sheet.origin, message)
+    elif first.is_derived:
+        warn(first.sheet.origin, f"by its title, {first.name!r} may be no projection matrix")
     return [name for name in entries if name not in derived]
 
 
 @dataclass(frozen=True)
 class _Builder:
+    """Turns the cells of an entry into a model."""
+
     empty_as_zero: bool
     transpose: bool
-    decimal: str | None
+    options: Options
 
     def model(self, entry: Entry) -> MatrixModel:
         notes = list(entry.notes)
@@ -173,7 +183,7 @@ class _Builder:
         if "F" not in entry.parts:
             raise entry.sheet.error("there is a matU but neither a matF nor a matA")
         grids = [entry.parts[part]() for part in "UFC" if part in entry.parts]
-        if len(grids) == 3 and all(is_missing(c) for row in grids[2].rows for c in row.cells):
+        if len(grids) == 3 and all(self._is_missing(c) for row in grids[2].rows for c in row.cells):
             grids.pop()
             notes.append("matC is missing, and is taken as 0")
             if not whole:  # otherwise the sum is checked below
@@ -209,7 +219,7 @@ class _Builder:
         if size > MAX_STAGES:
             raise entry.sheet.error(f"the matrix has {size} stages; the limit is {MAX_STAGES}")
         read = NumberReader(
-            (c for row in grid.rows for c in row.cells), grid.separator, self.decimal
+            (c for row in grid.rows for c in row.cells), grid.separator, self.options.decimal
         )
         matrix = np.zeros((size, size))
         for i, j in np.ndindex(size, size):
@@ -225,10 +235,14 @@ class _Builder:
             notes.append("Empty cells were read as 0")
         return matrix
 
+    def _is_missing(self, cell: str) -> bool:
+        codes = self.options.missing
+        return is_missing(cell) or (codes is not None and spelling(cell) in spellings(codes))
+
     def _entry(self, cell: str, read: NumberReader) -> float:
-        if is_missing(cell):
+        if self._is_missing(cell):
             raise CellError(
-                f"the entry is {cell}, a missing value (NA); put an estimate in its place"
+                f"the entry is {cell or 'empty'}, a missing value (NA); put an estimate there"
             )
         if is_blank(cell):
             if not self.empty_as_zero:
@@ -256,5 +270,5 @@ def _has_from_in_rows(entry: Entry, grid: Grid, matrix: Array) -> bool:
         return looks_turned
     raise entry.sheet.error(
         "its labels suggest that the rows are 'from', but the numbers do not confirm it. If they "
-        f"are, pass transpose=True; if the columns are 'from', pass cells={grid.span!r}"
+        f"are, pass transpose=True; if the columns are 'from', {grid.way_out}"
     )

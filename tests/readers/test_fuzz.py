@@ -24,7 +24,7 @@ PIECES = [
         "0000",
         "2001",
         "2001-02-03",
-        ("9999-12-31T23:59-23:00"),
+        "9999-12-31T23:59-23:00",
     ],
     *[
         "year",
@@ -33,7 +33,7 @@ PIECES = [
         "time",
         "matU",
         "matF",
-        ("season"),
+        "season",
         "spring",
         "fall",
         "cfs",
@@ -54,9 +54,6 @@ SHARED = [
     {"decimal": ","},
     {"sheet": "a"},
     {"encoding": "utf-16"},
-]
-RECORDS = [
-    *SHARED,
     {"header": 0},
     {"header": 2},
     {"header": 99},
@@ -64,9 +61,15 @@ RECORDS = [
     {"where": {"A": "a"}},
 ]
 OPTIONS = {
-    pk.read_matrices: [*SHARED, {"skip_bad": True}, {"empty_as_zero": True}, {"transpose": True}],
+    pk.read_matrices: [
+        *SHARED,
+        {"where": {"from": "a"}},
+        {"skip_bad": True},
+        {"empty_as_zero": True},
+        {"transpose": True},
+    ],
     pk.read_disturbances: [
-        *RECORDS,
+        *SHARED,
         *({"unit": unit} for unit in ("cms", "none")),
         *({"date": date} for date in ("A", ["A", "B"], ["A", "B", "C"])),
         *({"magnitude": size} for size in ("B", 1)),
@@ -75,14 +78,14 @@ OPTIONS = {
         {"kind": "series"},
     ],
     pk.read_counts: [
-        *RECORDS,
+        *SHARED,
         {"first": "breeding"},
         {"year": "A"},
         {"breeding": "B", "nonbreeding": "C"},
     ],
-    pk.read_presence: [*RECORDS, {"absent": ""}, {"absent": "1"}, {"presence": "B"}],
+    pk.read_presence: [*SHARED, {"absent": ""}, {"absent": "1"}, {"presence": "B"}],
     pk.read_census: [
-        *RECORDS,
+        *SHARED,
         {"breaks": [2]},
         {"dead": 0},
         {"individual": ["A", "B"]},

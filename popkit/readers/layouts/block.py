@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from popkit.models.checks import InputError
 from popkit.readers.layouts.grids import Entry, Grid, Row, is_entry, part_named
+from popkit.readers.steps.numbers import is_number, rough_value
 from popkit.readers.steps.sheet import Sheet, listed, says, warn, words
 
 TOTAL = r"(grand |row |col |column )?(total|sum)s?|all"
@@ -19,10 +21,13 @@ _DERIVED = re.compile(
     r"|(co)?variances?|correlations?|constraints?)\b"
 )
 _VITAL_RATE = (
-    r"(surv(ival|ivorship)?|fec(undity)?|fert(ility)?|births|mortality|maturation)"
-    r"( (rates?|prob\w*|\w{1,2}))?|[lspqmfb] ?x"
+    r"(.* )?(surv(ival|ivorship)?|fec(undity)?|fert(ility)?|births|mortality|maturation"
+    r"|überleben\w*|survie|supervivencia|sobrevivência|fertilit[äée]t?|f[eé]c[ou]ndi[dt]\w+)( .*)?"
+    r"|[lspqmfb] ?x"
 )
-_RECORD = r"years?|date|time|site|plot|mean|sd|se|value|count|estimate|lambda"
+_SURVIVAL_SYMBOL = r"([spglqσφϕγ]|phi|sigma|stasis|growth)( ?[ia\d])?"
+_FERTILITY_SYMBOL = r"([fbm]|offspring|reproduction)( ?[ia\d])?"
+_RECORD = r"years?|date|time|site|plot|mean|sd|se|value|count|estimate|lambda|age"
 _FROM = r"from( (stage|class|state))?|now|this year|current( stage)?|(.* )?t minus 1"
 _TO = r"to( (stage|class|state))?|fate|next( \w+)?|(.* )?t plus 1"
 _IS = r"(?: ?[=:]| are| is| as| give| show| represent)\W+(?:the )?\W?"
@@ -73,13 +78,18 @@ class Block:
     def is_series(self) -> bool:
         """Whether its rows are years or steps, as in a projection."""
         is_timed = says(r"years?|time( steps?)?|t|steps?|date", self.corner)
-        return bool(is_timed) and all(map(is_entry, self.labels)) and self.labels != self.header
+        return is_timed and all(map(is_entry, self.labels)) and self.labels != self.header
 
     @property
     def span(self) -> str:
         """The range that holds its entries."""
         last = self.left + self.width - 1
         return self.sheet.span(self.rows[0].number, self.left, self.rows[-1].number, last)
+
+    @property
+    def way_out(self) -> str:
+        """How to have its numbers read as they stand, with no regard to the words around them."""
+        return f"pass {self.sheet.option(self.span)}"
 
     def entry(self) -> Entry:
         """The block as a model that is yet to be read."""
@@ -102,53 +112,88 @@ class Block:
             if numbers != sorted(numbers):
                 raise self.sheet.error(
                     f"the columns {listed(stages)} are out of order, and the rows have no names; "
-                    f"to read them as they stand, pass cells={self.span!r}"
+                    f"to read them as they stand, {self.way_out}"
                 )
         if any(says("dead|death", name) for name in stages):
             warn(self.sheet.origin, "the dead are counted as a stage; leave them out with cells=")
         is_unnamed = not stages or stages[0] in ("[1,]", "[,1]")
         names = None if is_unnamed else stages
-        return Grid(rows, names, self.sheet.separator, self._from_rows(), self.span)
+        way_out = self.way_out if rows == self.rows else "delete the label"
+        return Grid(rows, names, self.sheet.separator, self._from_rows(), way_out)
 
-    def _not_square(self) -> Exception:
-        size = min(len(self.rows), len(self.header) or self.width)
-        top, left = self.header_row or self.rows[0].number, self.left - bool(self.labels)
-        square = self.sheet.span(top, left, self.rows[size - 1].number, self.left + size - 1)
+    def _not_square(self) -> InputError:
         names = f", under {len(self.header)} names" if self.header else ""
         return self.sheet.error(
             f"the matrix is not square: rows {self.rows[0].number} to {self.rows[-1].number} hold "
-            f"{len(self.rows)} rows and {self.width} columns{names}. If only a part of that is the "
-            f"matrix, give its range, as in cells={square!r}"
+            f"{len(self.rows)} rows and {self.width} columns{names}. {self._way_to_a_square()}"
+        )
+
+    def _way_to_a_square(self) -> str:
+        """Advice for a block that is not square: a range, but only if one part stands out."""
+        if self.corner and self.labels.count(self.labels[0]) == self.width:
+            return f"If it is several, choose with where={ {self.corner: self.labels[0]}!r}"
+        size = min(len(self.rows), self.width)
+        # The square at each end, as (its first row, its first column).
+        squares = [(0, 0), (len(self.rows) - size, self.width - size)]
+        squares = [each for each in squares if size > 1 and self._may_be_matrix(*each, size)]
+        if len(squares) != 1:
+            return "Look for a missing or extra cell, or give the matrix's own range with cells="
+        top, left = squares[0]
+        first, last, start = (
+            self.rows[top].number,
+            self.rows[top + size - 1].number,
+            self.left + left,
+        )
+        if squares[0] == (0, 0) and self.header_row:  # the names can come too
+            first, start = self.header_row, start - bool(self.labels)
+        span = self.sheet.span(first, start, last, self.left + left + size - 1)
+        return f"If the rest is no part of it, pass {self.sheet.option(span)}"
+
+    def _may_be_matrix(self, top: int, left: int, size: int) -> bool:
+        """Whether a square has the same names on both sides, or else shares below its top row."""
+        rows = self.rows[top : top + size]
+        if len({len(row.cells) for row in rows}) > 1:
+            return False  # a cell too many or too few has shifted the others
+        if self.header and self.labels:
+            names, labels = self.header[left : left + size], self.labels[top : top + size]
+            if set(map(loosely, self.header)) & set(map(loosely, self.labels)):
+                return list(map(loosely, names)) == list(map(loosely, labels))
+        cells = [[row[j] for j in range(left, left + size)] for row in rows]
+        is_full = all(is_number(cell) for row in cells for cell in row)
+        is_top_a_tally = all(re.fullmatch("[1-9][0-9]*", cell) for cell in cells[0])
+        return (
+            is_full
+            and not is_top_a_tally
+            and all(rough_value(c) <= 1 for r in cells[1:] for c in r)
         )
 
     def _refuse_lookalike(self) -> None:
         """Tables that could pass for a projection matrix, and would then give a wrong answer."""
-        otherwise = f"If it is a projection matrix after all, pass cells={self.span!r}"
         cells = [cell for row in self.rows for cell in row.cells if is_entry(cell)]
-        are_whole = all(re.fullmatch(r"\d+", cell) for cell in cells)
-        if are_whole and any(says(f"{TOTAL}|dead", name) for name in self.asides):
-            raise self.sheet.error(
-                "these look like counts of individuals, not rates; list them by stage, fate and "
-                f"count for read_census. {otherwise}"
-            )
-        if set(map(loosely, self.header)) == set(map(loosely, self.labels)):
-            return
-        if self.is_series:
-            raise self.sheet.error(f"its rows are times, and not stages. {otherwise}")
-        names = [words(name) for name in [*self.header, *self.labels]]
-        has_symbols = bool(self.labels and self.header) and all(
-            says("[pgfsmσγ]|stasis|growth|offspring", name) for name in self.header
-        )
-        has_symbols &= not any(re.match(r"\[?\d", label) for label in self.labels)
-        if has_symbols or any(re.fullmatch(_VITAL_RATE, name) for name in names):
-            raise self.sheet.error(
-                "this is a table of vital rates, not a matrix; pass its columns to "
-                f"MatrixModel.leslie or MatrixModel.from_rates. {otherwise}"
-            )
+        names = [*self.header, *self.labels]
         if self.header and says("site|plot|population|species", self.corner):
             names.append("site")
-        if self.is_square and (odd := [n for n in names if re.fullmatch(f"{_RECORD}|age", n)]):
-            raise self.sheet.error(f"{odd[0]!r} is not the name of a stage. {otherwise}")
+        odd = [words(name) for name in names if says(_RECORD, name)]
+        if all(map(str.isdecimal, cells)) and any(says(f"{TOTAL}|dead", n) for n in self.asides):
+            problem = (
+                "these look like counts of individuals, not rates; list them by stage, fate and "
+                "count for read_census"
+            )
+        elif set(map(loosely, self.header)) == set(map(loosely, self.labels)):
+            return
+        elif self.is_series:
+            problem = "its rows are times, and not stages"
+        elif _name_rates(self.header) or _name_rates(self.labels):
+            problem = (
+                "this is a table of vital rates, not a matrix; pass its columns to "
+                "MatrixModel.leslie or MatrixModel.from_rates"
+            )
+        elif self.is_square and odd:
+            problem = f"{odd[0]!r} is not the name of a stage"
+        else:
+            return
+        otherwise = f". If it is a projection matrix after all, {self.way_out}"
+        raise self.sheet.error(problem + otherwise if self.is_square else problem)
 
     def _in_column_order(self) -> tuple[list[Row], list[str]]:
         """The rows, matched to the columns by name, and the stage names."""
@@ -166,7 +211,7 @@ class Block:
                     header if is_numbered or key is without_remark else [labels[i] for i in moved]
                 )
                 return [self.rows[i] for i in moved], names
-        as_they_stand = f"or to read them as they stand, pass cells={self.span!r}"
+        as_they_stand = f"or to read them as they stand, {self.way_out}"
         if is_numbered:
             if order != sorted(order):
                 raise self.sheet.error(
@@ -202,7 +247,8 @@ class Block:
         ):
             return "surely"
         comments = list(self.sheet.comments.values())[:50]
-        for line in [corner, *self.above[-4:], *comments]:
+        titles = self.sheet.above[-4:] if self.sheet.header else []
+        for line in [corner, *self.above[-4:], *comments, *titles]:
             if match := _ROWS_ARE_FROM.search(line[:500].lower()):
                 return "perhaps" if match[0] == "transposed" else "surely"
         if re.search("[↓→]", corner) and not re.fullmatch("from ?→ ?to", corner):
@@ -212,6 +258,17 @@ class Block:
         if _means(_FROM, rows) or (columns and _means(_TO, columns[-1])):
             return "surely" if "\\" in corner else "perhaps"
         return ""
+
+
+def _name_rates(names: list[str]) -> bool:
+    """Whether these are the names of rates, or the symbols for them, such as s and f."""
+    if list(map(words, names)) == ["s", "m", "l"]:  # small, medium and large
+        return False
+    survivals = [name for name in names if says(_SURVIVAL_SYMBOL, name)]
+    births = [name for name in names if says(_FERTILITY_SYMBOL, name)]
+    others = [name for name in names if name not in survivals and name not in births]
+    are_symbols = survivals and births and all(says("x|age|stage|class", n) for n in others)
+    return bool(are_symbols) or any(says(_VITAL_RATE, name) for name in names)
 
 
 def is_aside(name: str) -> bool:

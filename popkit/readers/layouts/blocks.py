@@ -19,7 +19,8 @@ def plain_blocks(sheet: Sheet, rows: list[Row]) -> Iterator[Block]:
     runs: list[tuple[list[Row], list[Row]]] = [([], [])]
     for above, row in pairwise([Row(0, []), *rows]):
         text, data = runs[-1]
-        if _is_data(row, above, text[-1].cells if text and len(text[-1].cells) > 1 else []):
+        names = text[-1].cells if text and len(text[-1].cells) > 1 else []
+        if row.number != sheet.header and _is_data(row, above, names):
             data.append(row)
         elif data:
             runs.append(([row], []))
@@ -41,6 +42,8 @@ def _indent(row: Row) -> int:
 def _is_data(row: Row, above: Row, header: list[str]) -> bool:
     """Whether a row holds matrix entries, and is not a title or a header."""
     first = row[_indent(row)]
+    if first in (">", ">>", ">>>"):  # a console's prompt
+        return False
     if is_name(first) and first in header[:1000] and row.cells != header:
         return True  # a named row, even if its cells are empty or mistyped
     # A year, or the ", , 2" over each layer of an R array.
@@ -188,6 +191,10 @@ def _take_header(
     sheet: Sheet, text: list[Row], data: list[Row]
 ) -> tuple[Row, list[Row], list[Row]]:
     """The header (with no cells if there is none), and the text and data without it."""
+    if sheet.header == 0:
+        return Row(0, []), text, data
+    if text and text[-1].number == sheet.header:
+        return text[-1], text[:-1], data
     width = max(len(row.cells) for row in data)
     top, firsts = data[0].cells, [row[0] for row in data[1:]]
     # Stages named by numbers, such as ages, make a header that looks like data.

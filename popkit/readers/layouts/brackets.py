@@ -15,7 +15,8 @@ _R_VECTOR = r"c\([^()]*+\)"
 _MATRIX = re.compile(
     rf"(?P<nested>\[\s*+(?:{_FLAT}[\s,;]*+)+\])|(?P<flat>{_FLAT})"
     rf"|\b(?P<bind>[rc])bind\((?P<vectors>(?:\s*+(?:[\w.]++\s*+=\s*+)?{_R_VECTOR}\s*+,?)+)\s*+\)"
-    rf"|\b(?:matrix|structure)\(\s*+(?:data\s*+=\s*+)?(?P<vector>{_R_VECTOR})"
+    rf"|\b(?:matrix|structure)\((?P<leading>(?:\s*+\w++\s*+=\s*+\w++\s*+,){{0,3}})"
+    rf"\s*+(?:data\s*+=\s*+)?(?P<vector>{_R_VECTOR})"
     r"(?P<arguments>(?:[^()]|\((?:[^()]|\([^()]*+\))*\)){0,2000})\)"
 )
 #: What may stand just before a matrix, or just after it, without changing it.
@@ -45,12 +46,12 @@ def coded_matrices(sheet: Sheet) -> Iterator[Entry]:
     line, position = 1, 0
     for match in matrices:
         line, position = line + text.count("\n", position, match.start()), match.start()
-        before = text[max(0, position - 120) : position]
+        before, r_turns = re.subn(r"\bt\($", "", text[max(0, position - 120) : position])
         lead = _BEFORE.split(before)[0].rpartition("\n")[2]
         label = _NAME.search(lead)
         name = next(filter(None, label.groups())).strip(" '\"") if label else ""
         is_changed = name in changed or (not label and lead.endswith(tuple("(*/+-^@")))
-        grid = partial(_code_grid, sheet, match, line, is_changed)
+        grid = partial(_code_grid, sheet, match, line, is_changed, r_turns > 0)
         yield Entry(name, sheet, {"A": grid}, f"line {line}", notes)
 
 
@@ -73,7 +74,10 @@ def _holds_entries(match: re.Match[str]) -> bool:
     return numbers == len(cells) and (numbers > 2 or is_alone)
 
 
-def _code_grid(sheet: Sheet, match: re.Match[str], line: int, is_changed: bool) -> Grid:
+def _code_grid(
+    sheet: Sheet, match: re.Match[str], line: int, is_changed: bool, is_in_t: bool
+) -> Grid:
+    """The matrix, turned if the code transposes it: by .T or ' after it, or inside R's t()."""
     after = match.string[match.end() : match.end() + 120].partition("\n")[0]
     turn = _TRANSPOSE.match(after)
     if is_changed or not _AFTER.match(after[turn.end() :] if turn else after):
@@ -87,7 +91,7 @@ def _code_grid(sheet: Sheet, match: re.Match[str], line: int, is_changed: bool) 
         if match[0][0] == "["
         else _r_grid(sheet, match, line)
     )
-    return _turned(grid) if turn else grid
+    return _turned(grid) if turn or is_in_t else grid
 
 
 def _turned(grid: Grid) -> Grid:
@@ -99,7 +103,7 @@ def _r_grid(sheet: Sheet, match: re.Match[str], line: int) -> Grid:
     """R fills a matrix column by column, unless it is told otherwise."""
     vectors = re.findall(r"c\(([^()]*)\)", match["vectors"] or match["vector"])
     grid = bracket_grid(sheet, line, ";".join(each.replace("\n", " ") for each in vectors), [])
-    size, arguments = len(grid.rows), match["arguments"] or ""
+    size, arguments = len(grid.rows), (match["leading"] or "") + (match["arguments"] or "")
     shape, _, names = arguments.lower().partition("dimnames")
     if any(int(count) != size for count in re.findall(r"\b([0-9]{1,9})l?\b", shape)):
         raise sheet.error("the matrix is not square", line)

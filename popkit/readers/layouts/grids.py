@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from popkit.models.checks import InputError
 from popkit.readers.steps.numbers import is_blank, is_missing, is_number
 from popkit.readers.steps.sheet import Sheet, trimmed, words
 
@@ -29,15 +30,15 @@ class Row:
 class Grid:
     """A square of cells, its rows in the order of its columns, with the stage names if any.
 
-    `from_rows` is "surely" or "perhaps" if its labels say that the rows are "from". `span` is the
-    range that holds its numbers.
+    `from_rows` is "surely" or "perhaps" if its labels say that the rows are "from". `way_out`
+    tells a user how to have it read without those labels.
     """
 
     rows: list[Row]
     stages: list[str] | None
     separator: str
     from_rows: str = ""
-    span: str = ""
+    way_out: str = ""
 
     @property
     def has_real_names(self) -> bool:
@@ -59,6 +60,14 @@ class Entry:
     place: str
     notes: tuple[str, ...] = ()
     is_derived: bool = False
+
+    def is_sound(self) -> bool:
+        """Whether its first grid can be cut out."""
+        try:
+            next(iter(self.parts.values()))()
+        except InputError:
+            return False
+        return True
 
 
 def filled_rows(sheet: Sheet) -> list[Row]:

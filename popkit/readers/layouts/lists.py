@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from popkit.models.checks import quote
 from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.brackets import bracket_grid
 from popkit.readers.layouts.grids import Entry, Grid, Row, is_entry, is_name, part_named
+from popkit.readers.steps.numbers import is_number
 from popkit.readers.steps.sheet import Sheet, listed, require_few_cells, says, words
 
 
@@ -21,7 +23,7 @@ def listed_matrices(sheet: Sheet, rows: list[Row]) -> list[Entry]:
 
 
 def _may_list(keys: dict[str, int]) -> bool:
-    return any(re.fullmatch(r"mat[au]|from(stage)?|[a-z]\d\d", key) for key in keys)
+    return any(re.fullmatch(r"mat[au]|from(stage)?|fate|[a-z]\d\d", key) for key in keys)
 
 
 def _flattened(sheet: Sheet, header: Row, keys: dict[str, int], rows: list[Row]) -> list[Entry]:
@@ -76,7 +78,7 @@ def _a_column_for_each_entry(
 
     return [
         Entry(
-            " ".join(row[i] for i in titles),
+            " ".join(row[i] for i in titles).strip(),
             sheet,
             {"A": partial(grid, row)},
             f"row {row.number}",
@@ -91,22 +93,30 @@ def _a_row_for_each_entry(
     sheet: Sheet, header: Row, keys: dict[str, int], rows: list[Row]
 ) -> list[Entry]:
     """Columns from, to and a value. Any other column tells several matrices apart."""
-    source, target = (keys.get(key, keys.get(f"{key}stage", -1)) for key in ("from", "to"))
+    pairs = [("from", "to"), ("fromstage", "tostage"), ("stage", "fate")]
+    source, target = next(
+        ((keys[a], keys[b]) for a, b in pairs if a in keys and b in keys), (-1, -1)
+    )
     rows = [row for row in rows if len(row.cells) > 1 and row.cells != header.cells]
     if min(source, target) < 0 or not rows or not all(row[source] and row[target] for row in rows):
         return []
     others = [i for i, name in enumerate(header.cells) if name and i not in (source, target)]
     pattern = r"value|rate|prob(ability)?|p|estimate|entry|mean|a ?ij|weight|transition"
     values = [i for i in others if says(pattern, header[i])]
-    if not values and len(others) == 1 and not says("n|count|freq.*", header[others[0]]):
-        values = others
+    # A column of whole numbers, unless its name says otherwise, counts individuals or years.
+    rates = [i for i in others if any(is_number(row[i]) and not row[i].isdecimal() for row in rows)]
+    values = values or rates
     if len(values) != 1:
-        raise sheet.error(
-            "this lists one transition on each row, but which column has the rates? Name it "
-            "'value'; or if these are counts of individuals, use read_census",
-            header.number,
-        )
+        advice = "if these are individuals or counts of them, use read_census"
+        if values and values[0] > max(source, target):
+            span = sheet.span(header.number, 0, rows[-1].number, values[0])
+            advice = f"if it is {quote(header[values[0]])}, pass {sheet.option(span)}"
+        problem = "this lists one transition on each row, but which column has the rates?"
+        raise sheet.error(f"{problem} Name it 'value', or {advice}", header.number)
+    # A column after the rates, such as a site, tells matrices apart only if transitions repeat.
     titles = [i for i in others if i < values[0]]
+    if len({tuple(row[i] for i in (source, target, *titles)) for row in rows}) < len(rows):
+        titles += [i for i in others if i > values[0] and i not in rates]
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(" ".join(row[i] for i in titles), []).append(row)
@@ -126,7 +136,7 @@ def _a_row_for_each_entry(
         square = [[cells.get((to, start), "") for start in stages] for to in stages]
         return Grid([Row(group[0].number, each) for each in square], stages, sheet.separator)
 
-    unused = [header[i] for i in others if i > values[0]]
+    unused = [header[i] for i in others if i != values[0] and i not in titles]
     notes = (f"Not used: {listed(unused)}",) if unused else ()
     return [
         Entry(

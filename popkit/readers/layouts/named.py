@@ -8,6 +8,7 @@ from popkit.readers.layouts.block import NAME_KEYS, TOTAL, Block, is_aside, is_a
 from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.steps.headers import is_type_row
 from popkit.readers.steps.sheet import Sheet, says, trimmed
+from popkit.readers.steps.text import SPACES
 
 
 def named_blocks(sheet: Sheet, rows: list[Row]) -> tuple[list[Block], list[Row]]:
@@ -175,9 +176,9 @@ class _Page:
             if sum(map(is_entry, cells)) > 1:
                 break
             if not lines and not over:
-                over = [
-                    cell for cell in self.rows[i].cells[left : left + size] if is_axis_label(cell)
-                ]
+                # In a print-out, a word on a line of its own stands over the names.
+                start = 0 if self.sheet.separator == SPACES else left
+                over = list(filter(is_axis_label, self.rows[i].cells[start : left + size]))
             if text := " ".join(cell for cell in cells if cell and not is_axis_label(cell)):
                 if not lines:
                     self.titles.add([i], columns)

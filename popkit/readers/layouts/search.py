@@ -2,17 +2,24 @@
 
 from dataclasses import replace
 
+from popkit.models.checks import quote
 from popkit.readers.layouts.block import Block, loosely
 from popkit.readers.layouts.blocks import plain_blocks
 from popkit.readers.layouts.brackets import coded_matrices
 from popkit.readers.layouts.grids import Entry, filled_rows, numbered, part_named
 from popkit.readers.layouts.lists import listed_matrices
 from popkit.readers.layouts.named import named_blocks
-from popkit.readers.steps.sheet import Sheet, listed, warn
+from popkit.readers.layouts.narrowing import narrowed
+from popkit.readers.layouts.printouts import straightened
+from popkit.readers.options import Options
+from popkit.readers.source import Source, cropped, read_sheets
+from popkit.readers.steps.sheet import listed, warn
 
 
-def find_matrices(sheets: list[Sheet]) -> dict[str, Entry]:
-    """The models on these sheets, by name."""
+def find_matrices(source: Source, options: Options) -> dict[str, Entry]:
+    """The models in a file, by name."""
+    sheets = [straightened(each) for each in read_sheets(source, options.encoding, options.sheet)]
+    sheets = narrowed(cropped(sheets, options.cells), options)
     found: list[Entry | Block] = []
     for sheet in sheets:
         rows = filled_rows(sheet)
@@ -20,12 +27,15 @@ def find_matrices(sheets: list[Sheet]) -> dict[str, Entry]:
         if entries:
             found += entries
             continue
-        named, rest = named_blocks(sheet, rows)
+        named, rest = ([], rows) if options.header == 0 else named_blocks(sheet, rows)
         blocks = [*named, *plain_blocks(sheet, rest)]
         found += sorted(blocks, key=lambda block: (block.rows[0].number, block.left))
     if not found:
         raise sheets[0].error("found no matrix: expected a square block of numbers")
     models = _with_parts_joined(_without_leftovers(found))
+    if options.where:
+        note = f"Kept only the rows with {quote(options.where)}"
+        models = [replace(entry, notes=(*entry.notes, note)) for entry in models]
     return dict(zip(numbered((entry.name for entry in models), "matrix"), models, strict=True))
 
 

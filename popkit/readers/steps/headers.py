@@ -92,7 +92,7 @@ def _no_header(sheet: Sheet, key: Key, row: int | None) -> InputError:
     )
 
 
-def filled_rows(sheet: Sheet, start: int, most: int) -> list[tuple[int, Cells]]:
+def _rows_below(sheet: Sheet, start: int, most: int) -> list[tuple[int, Cells]]:
     """The first `most` rows that are not blank from index `start`, each with its index."""
     rows = ((i, sheet.rows[i]) for i in range(start, len(sheet.rows)))
     return list(islice((each for each in rows if any(each[1])), most))
@@ -101,6 +101,13 @@ def filled_rows(sheet: Sheet, start: int, most: int) -> list[tuple[int, Cells]]:
 def cell_at(row: Cells, column: int) -> str:
     """A cell, which is empty if the row stops short of it."""
     return row[column] if column < len(row) else ""
+
+
+def names_on(sheet: Sheet, number: int) -> list[str]:
+    """The cells of the row with this number, even if it is a comment."""
+    if comment := sheet.comments.get(number - 1, "").lstrip("#> \t"):
+        return trimmed(cut([comment], sheet.separator or SPACES)[0])
+    return trimmed(sheet.rows[number - 1]) if number <= len(sheet.rows) else []
 
 
 def is_type_row(row: Cells) -> bool:
@@ -131,15 +138,14 @@ def _candidates(sheet: Sheet, rows: list[tuple[int, Cells]]) -> Iterator[tuple[i
     """The rows that might be a header, and last of all a comment just above the first row."""
     yield from rows
     if rows and (above := [i for i in sheet.comments if i < rows[0][0]]):
-        line = sheet.comments[above[-1]].lstrip("#> \t")
-        names = trimmed(cut([line], sheet.separator or SPACES)[0])
+        names = names_on(sheet, above[-1] + 1)
         if max(2, len(trimmed(rows[0][1]))) <= len(names) <= len(rows[0][1]):
             yield above[-1], names
 
 
 def _named(sheet: Sheet, key: Key) -> Header | None:
     """The first row that names the key column and has its data below, or else a row of years."""
-    rows, across = filled_rows(sheet, 0, _SEARCHED), None
+    rows, across = _rows_below(sheet, 0, _SEARCHED), None
     for index, row in _candidates(sheet, rows):
         if key.may_run_across and _runs_across(row) and all(map(year_in, trimmed(row)[1:])):
             across = across or _across(sheet, index, row)
@@ -152,7 +158,7 @@ def _named(sheet: Sheet, key: Key) -> Header | None:
 
 
 def _across(sheet: Sheet, index: int, row: Cells) -> Header | None:
-    below = filled_rows(sheet, index + 1, 1)
+    below = _rows_below(sheet, index + 1, 1)
     if not below or _runs_across(below[0][1]) and not all(map(is_number, below[0][1][1:])):
         return None
     names = trimmed(row)
@@ -162,7 +168,7 @@ def _across(sheet: Sheet, index: int, row: Cells) -> Header | None:
 
 def _over_data(sheet: Sheet, key: Key, index: int, names: list[str]) -> Header | None:
     """A header of `names`, if the rows below bear it out. A title can mention "year" too."""
-    below = filled_rows(sheet, index + 1, _CHECKED)
+    below = _rows_below(sheet, index + 1, _CHECKED)
     names = _with_corner(sheet, names, [row for _, row in below if not is_type_row(row)])
     columns, units = key.columns(names), list[Cells]()
 
@@ -203,15 +209,12 @@ def _with_corner(sheet: Sheet, names: list[str], below: list[Cells]) -> list[str
 
 
 def _given(sheet: Sheet, key: Key, number: int) -> Header | None:
-    below = filled_rows(sheet, number, _CHECKED)
+    below = _rows_below(sheet, number, _CHECKED)
     if not below:
         return None
     if number == 0:
         return _unnamed(sheet, below[0][0])
-    comment = sheet.comments.get(number - 1, "").lstrip("#> \t")
-    names = trimmed(
-        cut([comment], sheet.separator or SPACES)[0] if comment else sheet.rows[number - 1]
-    )
+    names = names_on(sheet, number)
     if key.may_run_across and _runs_across(names):
         return _across(sheet, number - 1, names)
     plain = Header(_with_corner(sheet, names, [row for _, row in below]), number - 1, below[0][0])
@@ -220,7 +223,7 @@ def _given(sheet: Sheet, key: Key, number: int) -> Header | None:
 
 def _by_content(sheet: Sheet, key: Key) -> Header | None:
     """The table around the column that holds the most dates, or failing that, the most years."""
-    rows = filled_rows(sheet, 0, _SEARCHED)
+    rows = _rows_below(sheet, 0, _SEARCHED)
     if key.holds_words or not re.fullmatch("[A-Z]{0,2}", str(key.given or "")):
         return None
 

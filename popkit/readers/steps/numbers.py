@@ -41,6 +41,14 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
+def rough_value(cell: str) -> float:
+    """A number by whichever decimal mark fits it: enough to tell 0 from more, or 0,4 from 4."""
+    try:
+        return NumberReader([cell, "0.5"], "", None)(cell)
+    except CellError:
+        return math.inf
+
+
 class NumberReader:
     """Reads numbers by the decimal mark that the cells of one table reveal."""
 

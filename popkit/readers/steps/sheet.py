@@ -39,6 +39,8 @@ class Sheet:
         How many columns were cut off by `cropped`.
     above : list of str
         The lines that were cut off above, which may still state a unit.
+    header : int or None
+        The number of the row that the user says names the stages; 0 if none does.
     """
 
     origin: str
@@ -49,6 +51,7 @@ class Sheet:
     comments: dict[int, str] = field(default_factory=dict)
     left: int = 0
     above: list[str] = field(default_factory=list)
+    header: int | None = None
 
     def error(self, problem: str, row: int = 0, column: str = "") -> InputError:
         """An error that says where in the file the problem is."""
@@ -67,6 +70,10 @@ class Sheet:
     def span(self, top: int, left: int, bottom: int, right: int) -> str:
         """A range such as "B2:D4", from row numbers and column indices."""
         return f"{letters(self.left + left)}{top}:{letters(self.left + right)}{bottom}"
+
+    def option(self, span: str) -> str:
+        """The options that pick out a range of this sheet, as a user would type them."""
+        return f"sheet={self.tab!r}, cells={span!r}" if self.tab else f"cells={span!r}"
 
     def cropped(self, cells: str) -> "Sheet":
         """Only the range `cells`: "B2:D9", "B2:D", "B:D" or "2:9"."""
