@@ -10,10 +10,21 @@ from popkit.models.checks import InputError, set_fields
 from popkit.models.matrix.census import Census
 from popkit.readers.options import Missing, Options, Where, with_shared_help
 from popkit.readers.records.amounts import number_reader, read_amounts
-from popkit.readers.records.deaths import mark_deaths, question_no_deaths, status_columns
-from popkit.readers.records.individuals import read_tags, tallied_rows
+from popkit.readers.records.deaths import mark_deaths, question_deaths, status_columns
+from popkit.readers.records.individuals import (
+    individual_columns,
+    read_tags,
+    tallied_rows,
+    without_untagged,
+)
 from popkit.readers.records.opening import open_records
-from popkit.readers.records.stages import FATE, read_sizes, read_stages, stage_columns
+from popkit.readers.records.stages import (
+    FATE,
+    NUMBERED_STAGE,
+    read_sizes,
+    read_stages,
+    stage_columns,
+)
 from popkit.readers.records.table import Records
 from popkit.readers.records.years import YEAR, read_years
 from popkit.readers.source import Source
@@ -88,14 +99,16 @@ def read_census(
     if size is not None and stage is not None:
         raise InputError("give either stage, or size with its breaks, but not both")
     options = Options(sheet, cells, header, where, missing, decimal, encoding)
-    keys = Key("year", year, YEAR), Key("fate", fate, FATE, holds_words=True)
+    keys = Key("year", year, YEAR), Key("fate", fate, f"{FATE}|{NUMBERED_STAGE}", holds_words=True)
     table = open_records(source, options, *keys[: 1 if year else 2])
     now, later = stage_columns(table, stage if size is None else size, fate, breaks is not None)
     if table.runs_across and not status_columns(table, status, dead):
         table.leave_out(table.read(now, "".__eq__, bool), "for years with an empty cell")
     has_years = later is None or year is not None or table.matches(YEAR)
     years = read_years(table, year) if has_years else None
-    tags = read_tags(table, individual, years, is_needed=later is None)
+    tag_columns = individual_columns(table, individual, is_needed=later is None)
+    years = without_untagged(table, tag_columns, years)
+    tags = read_tags(table, tag_columns, years) if tag_columns else None
 
     columns = [now] if later is None else [now, later]
     if breaks is None:
@@ -104,8 +117,7 @@ def read_census(
         names, labels = read_sizes(table, columns, breaks, stages, dead)
     for column in status_columns(table, status, dead)[:1]:
         mark_deaths(table, column, labels, dead, is_certain=status is not None)
-    if not any((each == "dead").any() for each in labels):
-        question_no_deaths(table, columns[-1], dead)
+    question_deaths(table, columns[-1], labels, dead)
 
     times = tallied_rows(table) if tags is None else slice(None)
     others = _other_columns(table, offspring)

@@ -10,7 +10,7 @@ from popkit.models.matrix.model import MatrixModel
 from popkit.models.matrix.stages import MAX_STAGES
 from popkit.readers.layouts.grids import Entry, Grid, numbered
 from popkit.readers.layouts.search import find_matrices
-from popkit.readers.options import Missing, Options, Where, spelling, spellings, with_shared_help
+from popkit.readers.options import Missing, Options, Where, spelling, with_shared_help
 from popkit.readers.source import Source
 from popkit.readers.steps.numbers import NumberReader, is_blank, is_missing
 from popkit.readers.steps.sheet import CellError, listed, warn, words
@@ -236,8 +236,8 @@ class _Builder:
         return matrix
 
     def _is_missing(self, cell: str) -> bool:
-        codes = self.options.missing
-        return is_missing(cell) or (codes is not None and spelling(cell) in spellings(codes))
+        codes = self.options.missing_codes
+        return is_missing(cell) or (bool(codes) and spelling(cell) in codes)
 
     def _entry(self, cell: str, read: NumberReader) -> float:
         if self._is_missing(cell):

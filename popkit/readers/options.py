@@ -4,11 +4,13 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from popkit.models.checks import InputError, quote, require_whole, set_fields
+from popkit.readers.steps.sheet import range_edges
 from popkit.readers.steps.workbooks import cell_text
 
 Missing = str | float | Iterable[str | float] | None
@@ -56,14 +58,28 @@ class Options:
     encoding: str | None
 
     def __post_init__(self) -> None:
+        if self.missing is not None:
+            set_fields(self, missing=several(self.missing))
         if self.header is not None:
             set_fields(self, header=require_whole("header", self.header))
         if not isinstance(self.where, Mapping | None):
             raise InputError(f"where must be like {{'site': 'north'}}, not {quote(self.where)}")
 
-    def also_missing(self, cell: str) -> str:
-        """The `missing` option with one more code, as a user would type it."""
-        return f"missing={[*several(self.missing), str(cell)[:60]]!r}"
+    @cached_property
+    def missing_codes(self) -> set[str | float]:
+        """The `spelling` of each code for a missing value."""
+        return spellings(self.missing)
+
+    def also_missing(self, *cells: str) -> str:
+        """The `missing` option with more codes, as a user would type it."""
+        return f"missing={[*several(self.missing), *(str(cell)[:60] for cell in cells)]!r}"
+
+    def also_cells(self, span: str) -> str:
+        """The `cells` option, narrowed to the rows ("2:9") or the columns ("A:C") of `span`."""
+        given, new = range_edges(self.cells or ":"), range_edges(span)
+        left, top, right, bottom = (b or a for a, b in zip(given, new, strict=True))
+        top = top or ("1" if bottom else "")
+        return f"cells='{left}{top}:{right}{bottom}'"
 
     def also_where(self, column: str, value: str) -> str:
         """The `where` option that also asks for `value` in `column`, as a user would type it."""

@@ -12,9 +12,15 @@ from popkit.models.results import Plottable, Table
 from popkit.models.seasonal.model import SEASONS
 from popkit.readers.options import Missing, Options, Where, with_shared_help
 from popkit.readers.records.amounts import read_amounts
-from popkit.readers.records.marks import presence_column, read_marks
+from popkit.readers.records.marks import presence_column, read_marks, without_unvisited
 from popkit.readers.records.opening import open_records
-from popkit.readers.records.seasons import first_count, read_seasons, season_column, season_names
+from popkit.readers.records.seasons import (
+    first_count,
+    question_scales,
+    read_seasons,
+    season_column,
+    season_names,
+)
 from popkit.readers.records.years import (
     YEAR,
     by_year,
@@ -156,8 +162,7 @@ def read_counts(
         require_one_row_each(table, years, "this year")
         after, before = (by_year(years, each, years) for each in read_amounts(table, *columns))
     else:
-        is_breeding, names = read_seasons(table, season, nonbreeding, breeding)
-        years = read_years(table, year)
+        years, is_breeding, names = read_seasons(table, season, year, nonbreeding, breeding)
         numeric = [
             i for i in table.spare() if may_be_count(table, i) and table.mostly(i, is_number)
         ]
@@ -167,6 +172,7 @@ def read_counts(
         after, before = (by_year(years[k], values[k], years) for k in (~is_breeding, is_breeding))
     if np.isnan(after).all() or np.isnan(before).all():
         raise table.sheet.error("one of the two seasons has no counts at all")
+    question_scales(table, names)
     start = years.min()
     if (first or first_count(table, *names)) == "breeding":
         # Each spring's breeders are the survivors of the autumn of the year before.
@@ -222,7 +228,8 @@ def read_presence(
     years = read_years(table, year)
     column = presence_column(table, presence, absent)
     require_one_row_each(table, years, "this year")
-    series = by_year(years, read_marks(table, column, absent), years)
+    marks = without_unvisited(table, read_marks(table, column, absent))
+    series = by_year(years, marks, years)
     record = PresenceRecord(years.min() + np.arange(len(series)), series)
     set_fields(record, reading=table.reading())
     return record

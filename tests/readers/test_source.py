@@ -154,3 +154,9 @@ def test_no_message_names_the_folder(tmp_path):
     upload.name = r"C:\fakepath\mine.csv"
     with path.open("rb") as file:
         assert all(" of mine.csv." in pk.read_matrix(each).reading for each in (path, file, upload))
+
+
+def test_a_rare_quoted_cell_may_hold_a_comma_or_a_line_break():
+    rows = "".join(f"{year},1,fine\n" for year in range(1951, 2000))
+    record = pk.read_presence(f'year,seen,notes\n1950,0,"wet, and\nwindy"\n{rows}')
+    assert record.presence.tolist() == [0] + [1] * 49

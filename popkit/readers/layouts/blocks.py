@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from popkit.readers.layouts.block import TOTAL, Block, is_aside, is_axis_label
+from popkit.readers.layouts.axes import is_axis_label
+from popkit.readers.layouts.block import TOTAL, Block, is_aside
 from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.layouts.named import is_unit_row
 from popkit.readers.steps.dates import is_date

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from popkit.models.matrix.stages import MAX_STAGES
-from popkit.readers.layouts.block import NAME_KEYS, TOTAL, Block, is_aside, is_axis_label
+from popkit.readers.layouts.axes import is_axis_label
+from popkit.readers.layouts.block import NAME_KEYS, TOTAL, Block, is_aside
 from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.steps.headers import is_type_row
 from popkit.readers.steps.sheet import Sheet, says, trimmed

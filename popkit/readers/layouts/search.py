@@ -11,6 +11,7 @@ from popkit.readers.layouts.lists import listed_matrices
 from popkit.readers.layouts.named import named_blocks
 from popkit.readers.layouts.narrowing import narrowed
 from popkit.readers.layouts.printouts import straightened
+from popkit.readers.layouts.squares import block_entry
 from popkit.readers.options import Options
 from popkit.readers.source import Source, cropped, read_sheets
 from popkit.readers.steps.sheet import listed, warn
@@ -70,7 +71,7 @@ def _without_leftovers(found: list[Entry | Block]) -> list[Entry]:
         warn(tables[0].sheet.origin, f"left out the numbers in {places}, which are no matrix")
     places = listed(_place(block, found) for block in leftovers)
     notes = (f"Left out other numbers, in {places}",) if leftovers else ()
-    entries = [e.entry() if isinstance(e, Block) else e for e in found if id(e) not in gone]
+    entries = [block_entry(e) if isinstance(e, Block) else e for e in found if id(e) not in gone]
     return [replace(entry, notes=entry.notes + notes) for entry in entries]
 
 

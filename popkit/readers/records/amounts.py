@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from popkit.models.checks import Array, quote
+from popkit.readers.options import several
 from popkit.readers.records.table import Records
 from popkit.readers.steps.numbers import NumberReader, is_number
 from popkit.readers.steps.sheet import CellError
@@ -47,15 +48,17 @@ def missing_advice(table: Records, cell: str) -> str:
 
 def refuse_nines(table: Records, column: int, values: Array, nines: str) -> None:
     """A value such as 9999, far above all the others, is probably a code."""
+    codes = table.options.missing
     known = values[~np.isnan(values)]
-    if table.options.missing is not None or not known.size:
+    top = known.max(initial=0)
+    others, text = known[known < top], f"{top:.12g}"
+    if not (re.fullmatch(rf"{nines}(\.9+)?", text) and others.size and top > 3 * others.max()):
         return
-    top = known.max()
-    is_nines = re.fullmatch(rf"{nines}(\.9+)?", f"{top:.12g}")
-    if is_nines and top > 3 * known[known < top].max(initial=0) and (known < top).any():
-        raise table.error(
-            f"{top:.12g} looks like a code for a missing value; pass missing={top:.12g} if it "
-            "is, or missing=[] if it is real",
-            int(np.nanargmax(values)),
-            column,
+    problem = f"{text} looks like a code for a missing value"
+    if codes is None:
+        advice = f"pass missing={text} if it is, or missing=[] if it is real"
+        raise table.error(f"{problem}; {advice}", int(np.nanargmax(values)), column)
+    if several(codes):
+        table.warn(
+            f"{problem}, but was kept; if it is one, pass {table.options.also_missing(text)}"
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from popkit.models.checks import Array, InputError, quote
 from popkit.readers.records.amounts import read_amounts
-from popkit.readers.records.gauges import FLOW, NO_FLOW, QUANTITY, UNIT, meaning
+from popkit.readers.records.gauges import BURNT_AREA, FLOW, NO_FLOW, QUANTITY, UNIT, meaning
 from popkit.readers.records.table import Records
 from popkit.readers.steps.sheet import CellError, says
 from popkit.readers.steps.units import NO_UNIT, Unit, flow_units, has_stray_multiple, is_no_flow
@@ -54,7 +54,7 @@ def read_magnitudes(table: Records, column: int, unit: Unit | None) -> Array:
 
         def factor(cell: str) -> float:
             if not (found := by_cell[cell] or fallback):
-                raise CellError("the unit is missing")
+                raise CellError("the unit is missing; fill it in, or pick rows with where=")
             return found.size
 
         factors = table.read(beside, factor)
@@ -129,7 +129,7 @@ def _refuse_other_quantity(table: Records, heading: str) -> None:
     suspects = [heading] if is_flow or says(FLOW, heading) else [heading, *about]
     for text in suspects:
         has_other_unit = re.search(r"[(\[](m|cm|ft|ha)[)\]]", text)
-        if has_other_unit or (says(NO_FLOW, text) and not says(FLOW, text)):
+        if has_other_unit or (says(f"{NO_FLOW}|{BURNT_AREA}", text) and not says(FLOW, text)):
             raise table.sheet.error(
                 f"{quote(text)} is no flow; to read it as it is, pass unit='none'"
             )

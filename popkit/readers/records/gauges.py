@@ -21,6 +21,9 @@ FLOW = (
     r"(.* )?((stream|river|in|out)?flows?|discharge|q(obs|mean|max|m?j|mn?j)?|x?00060|d[ée]bit"
     r"|abfluss|durchfluss|caudal|vaz[ãa]o|portata|va(tten|nn)f[öø]ring)( .*)?"
 )
+BURNT_AREA = (
+    r"(?!.*(catchment|basin|drain))(.* )?(acres|hectares|ha|burn(t|ed)|burn .*ac|fire size)( .*)?"
+)
 NO_FLOW = (
     r"(.* )?(level|stage|height|ht|depth|elevation|niveau|wasserstand|vattenstånd|x?00065|x?00010"
     r"|temp(erature)?|w?temp|rain(fall)?|precip(itation)?|velocity|conductance|turbidity)( .*)?"
@@ -48,7 +51,10 @@ def keep_one_record(table: Records, unit: Unit | None) -> None:
         others = [cell for cell in meanings if cell not in flows and not table.is_gap(cell)]
         if flows and others:
             is_other = table.read(column, set(others).__contains__, bool)
-            table.leave_out(is_other, f"in {listed(meanings[c] for c in others)}, which is no flow")
+            why = f"in {listed(meanings[c] for c in others)}, which is no flow"
+            if gallons := [cell for cell in others if re.search("(?i)gal|gpm|mgd", cell)]:
+                why = f"in {listed(gallons)}, as a gallon has two sizes"
+            table.leave_out(is_other, why, loudly=bool(gallons))
         elif others and (column not in quantities or says(NO_FLOW, meanings[others[0]])):
             raise table.sheet.error(
                 f"the rows are in {quote(meanings[others[0]])}, which is no flow; to read them as "

@@ -3,17 +3,19 @@
 import re
 
 from popkit.models.checks import require_between
-from popkit.readers.records.gauges import FLOW, NO_FLOW, QUANTITY, SITE, STATISTIC
+from popkit.readers.records.gauges import BURNT_AREA, FLOW, NO_FLOW, QUANTITY, SITE, STATISTIC
 from popkit.readers.records.table import Records
+from popkit.readers.steps.dates import month_number
 from popkit.readers.steps.numbers import is_number
 from popkit.readers.steps.sheet import says
 from popkit.readers.steps.units import NO_UNIT, Unit, flow_units, is_no_flow
 
 _VALUE = r"(.* )?(value|valeur|wert|valor|result(at)?)( .*)?"
 _FLAG = r"(.* )?(cd|code|flags?|date|dt|tm|quality|qual|qualifiers?|symbol|sym|grade|status)( .*)?"
+_ABOUT_FLOW = r"(.* )?(lower|upper|error|se|sd|uncertainty|anomaly|(base|quick) ?flow)( .*)?"
 _LABEL = (
     r"(.* )?(time|id|no|number|units?|year|month|day|doy|lat|lon|long|latitude|longitude|type"
-    r"|unnamed)( .*)?|x|y"
+    r"|unnamed)( .*)?|x|y|(object|[fo])id"
 )
 
 
@@ -24,6 +26,10 @@ def magnitude_column(table: Records, given: str | float | None, unit: Unit | Non
     if given is not None:
         table.note(f"Every event has size {require_between('magnitude', given, 0):g}")
         return None
+    if sum(bool(month_number(name)) for name in table.names) > 2:
+        raise table.sheet.error(
+            "it has a column for each month; give each month a row instead, as pandas.melt does"
+        )
     columns = [i for i in table.spare() if _may_be_magnitude(table, i)]
     numeric = [i for i in columns if _has_numbers(table, i)]
 
@@ -33,8 +39,9 @@ def magnitude_column(table: Records, given: str | float | None, unit: Unit | Non
 
     with_unit = [i for i in columns if flow_units(table.heading(i))]
     flows = sorted({*named(FLOW), *named("(.* )?magnitude( .*)?"), *with_unit})
+    flows = [i for i in flows if not says(_ABOUT_FLOW, table.names[i])]
     flows = [i for i in flows if not is_no_flow(table.heading(i))] or flows
-    likely = [flows, named("(.* )?peak( .*)?"), named(_VALUE)]
+    likely = [flows, named("(.* )?peak( .*)?"), named(_VALUE), named(BURNT_AREA)]
     if numeric or any(likely):
         filled = ([i for i in each if i in numeric] for each in likely)
         return table.take("magnitude", None, *filled, *likely, numeric)

@@ -11,7 +11,7 @@ from popkit.readers.records.table import Records
 from popkit.readers.records.years import YEAR
 from popkit.readers.source import Source, cropped, read_sheets
 from popkit.readers.steps.dates import is_value
-from popkit.readers.steps.headers import Key, cell_at, find_header, is_type_row, year_in
+from popkit.readers.steps.headers import Key, cell_at, find_header, is_type_row
 from popkit.readers.steps.sheet import (
     Cells,
     counted,
@@ -49,8 +49,8 @@ def open_records(source: Source, options: Options, *keys: Key) -> Records:
     if hidden := [i + 1 for i, line in comments if i >= header.start and re.match(r"\s*#\w", line)]:
         table.warn(f"left out {counted(len(hidden), 'row')} marked with #, from row {hidden[0]}")
     _refuse_spill(table)
-    if header.runs_across:
-        _turn_long(table)
+    if header.years:
+        _turn_long(table, header.years)
     for line in table.preamble:
         for match in _STATED_CODE.findall(line[:500].lower()):
             table.missing_codes.add(spelling("".join(match)))
@@ -79,23 +79,21 @@ def _is_footer(table: Records, row: Cells, key: Key) -> bool:
 def _leave_out_headers(table: Records, key: Key) -> None:
     """Files that were joined end to end repeat their header."""
     column = (key.columns(table.names) or [0])[0]
-    if (
-        table.is_unnamed
-        or not table.names[column]
-        or table.names[column] not in table.distinct(column)
-    ):
+    name = table.names[column]
+    if table.is_unnamed or not name or name not in table.distinct(column):
         return
 
     def bare(names: Cells) -> list[str]:
-        return [re.sub(r"^\d+_(?=\d{5})", "", name) for name in trimmed(names)]
+        """Without the number that USGS gives to each station's series."""
+        return [re.sub(r"^\d+_(?=\d{5})", "", each) for each in trimmed(names)]
 
-    again = table.read(column, lambda cell: cell == table.names[column], bool)
+    again = table.read(column, lambda cell: cell == name, bool)
     for index in np.flatnonzero(again):
         if bare(table.rows[index]) != bare(table.names):
             row = int(table.numbers[index])
             raise table.sheet.error(
-                f"a second table, with other columns, starts here; read one at a time, with "
-                f"cells='1:{row - 1}' or cells='{row}:'",
+                "a second table, with other columns, starts here; read one at a time, with "
+                + " or ".join(map(table.options.also_cells, [f":{row - 1}", f"{row}:"])),
                 row,
             )
     types = np.fromiter(map(is_type_row, table.rows), bool) & np.roll(again, 1)
@@ -113,22 +111,26 @@ def _refuse_spill(table: Records) -> None:
             raise table.sheet.error(
                 f"it has {len(trimmed(row))} cells under a header of {width}. Is a decimal "
                 "comma or a thousands separator splitting a number? If not, leave the extra "
-                f"cells out with cells={span!r}",
+                f"cells out with {table.options.also_cells(span)}",
                 int(number),
             )
     if any(any(row[width:]) for row in table.rows):
         table.note("Left out the notes to the right of the table")
 
 
-def _turn_long(table: Records) -> None:
+def _turn_long(table: Records, dated: dict[int, tuple[str, str]]) -> None:
     """Turn a column for each year into a row for each."""
     places: dict[tuple[str, str], int] = {}
     fixed = []
     for i, name in enumerate(table.names):
-        if not (dated := year_in(name)):
+        if i not in dated:
             fixed.append(i)
-        elif places.setdefault(dated, i) != i:
-            raise table.sheet.error(f"two columns are named {quote(name)}; keep one")
+        elif places.setdefault(dated[i], i) != i:
+            span = f"{letters(table.sheet.left)}:{letters(table.sheet.left + i - 1)}"
+            raise table.sheet.error(
+                f"two columns are named {quote(name)}; keep one, or read only the columns before "
+                f"the second with {table.options.also_cells(span)}"
+            )
     stems = list(dict.fromkeys(stem for stem, _ in places))
     years = list(dict.fromkeys(year for _, year in places))
     require_few_cells(table.sheet.origin, len(table.rows) * len(years) * (len(fixed) + len(stems)))
@@ -151,6 +153,8 @@ def _turn_long(table: Records) -> None:
 
 def _keep_where(table: Records, name: str, wanted: Any) -> None:
     column, allowed = table.named(name, "where"), spellings(wanted)
+    if "" not in allowed and table.is_written_once(column):
+        table.fill_down(column)
     fits = table.read(column, lambda cell: spelling(cell) in allowed, bool)
     if not fits.any():
         has = listed(table.distinct(column))

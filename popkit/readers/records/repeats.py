@@ -41,8 +41,6 @@ def refuse_repeats(table: Records, keys: NDArray[Any], what: str, advice: str = 
         if len(table.distinct(column)) < len(table.rows) or not table.mostly(column, is_number):
             advice = f"choose with {table.options.also_where(table.label(column), first[column])}"
             break
-    advice = (
-        advice
-        or f"keep one, or read only the rows above with cells='1:{table.numbers[twins[1]] - 1}'"
-    )
+    above = table.options.also_cells(f":{table.numbers[twins[1]] - 1}")
+    advice = advice or f"keep one, or read only the rows above with {above}"
     raise table.error(f"{what} is already on row {table.numbers[twins[0]]}; {advice}", twins[1])

@@ -4,11 +4,9 @@ import calendar
 import datetime
 import re
 
-import numpy as np
-from numpy.typing import NDArray
-
-from popkit.models.checks import quote
+from popkit.models.checks import Mask, quote
 from popkit.readers.records.table import Records
+from popkit.readers.records.years import Years, read_years
 from popkit.readers.steps.dates import EPOCH, DateReader, is_date, is_split_year, month_number
 from popkit.readers.steps.sheet import CellError, listed, says, words
 
@@ -18,6 +16,7 @@ _BREEDING = rf"(?!.*({_AFTER}))(.* )?((pre)?breeding|breeders|spring)( .*)?|n b"
 _LATER = r"\b(following|next|subsequent)\b|\+ ?1\b"
 _EARLIER = r"\b(previous|prev|preceding|prior|last|before|after|later)\b|[a-z] ?- ?1\b"
 _SOUTH = r"southern hemisphere|\baustral|new zealand|south africa|argentin|\bchile\b"
+_SCALE = r"\b(thousands?|1?000s?|pairs|nests|territories|females|males)\b"
 
 
 def season_names(
@@ -47,10 +46,11 @@ def season_column(table: Records, nonbreeding: str | None, breeding: str | None)
 
 
 def read_seasons(
-    table: Records, column: int, nonbreeding: str | None, breeding: str | None
-) -> tuple[NDArray[np.bool_], list[str]]:
-    """Which rows are breeding counts, and what each season is called, with its month if given."""
-    table.roles[column] = "season"
+    table: Records, column: int, year: str | None, nonbreeding: str | None, breeding: str | None
+) -> tuple[Years, Mask, list[str]]:
+    """Each row's year, whether it is a breeding count, and the name and month of each season."""
+    if not table.mostly(column, re.compile(r"\d{4}").search):  # "Spring 2001" has its year too
+        table.roles[column] = "season"
     patterns = [pattern for _, _, pattern in season_names(nonbreeding, breeding)]
 
     def season(cell: str) -> int:
@@ -63,14 +63,15 @@ def read_seasons(
         return fits[0] if fits else -1
 
     table.leave_out(table.read(column, season, int) < 0, "of other seasons")
+    years = read_years(table, year)
     is_breeding = table.read(column, season, int) == 1
     rows = [table.rows[is_breeding.argmin()], table.rows[is_breeding.argmax()]]
     names = [row[column] for row in rows]
-    for when in table.matches("month|(.* )?date")[:1]:
+    for when in [i for i, name in enumerate(table.names) if says("month|(.* )?date", name)][:1]:
         read = DateReader(table.distinct(when), None, None)
         months = [_month_of(row[when], read) for row in rows]
         names = [f"{name} {month}".strip() for name, month in zip(names, months, strict=True)]
-    return is_breeding, names
+    return years, is_breeding, names
 
 
 def _month_of(cell: str, read: DateReader) -> str:
@@ -85,6 +86,14 @@ def _month_of(cell: str, read: DateReader) -> str:
         )
     except (CellError, OverflowError):
         return "?"
+
+
+def question_scales(table: Records, names: list[str]) -> None:
+    """Warn if the names of the two counts show that one cannot be divided by the other."""
+    if len({tuple(re.findall(_SCALE, words(name))) for name in names}) > 1:
+        table.warn(f"{listed(names)} seem to be in different units, and were read as they stand")
+    if any(says("(.* )?(log(10)?|ln|sqrt)( .*)?", name) for name in names):
+        table.warn(f"{listed(names)} seem to be transformed, and were read as plain counts")
 
 
 def first_count(table: Records, nonbreeding: str, breeding: str) -> str:

@@ -14,11 +14,12 @@ from popkit.readers.records.amounts import missing_advice, number_reader, refuse
 from popkit.readers.records.deaths import Labels, folded, no_stage, tells_survival
 from popkit.readers.records.table import Records
 from popkit.readers.steps.numbers import is_number
-from popkit.readers.steps.sheet import CellError, listed, says
+from popkit.readers.steps.sheet import CellError, listed, says, words
 
 _STAGE = r"((life|size|age|stage|current) )?(stage|class|state)( ?(t|t0|0|now))?|from( stage)?"
 _SIZE = r"(size|height|ht|length|diameter|diam|dbh|area|mass|weight)( ?(t|t0|0|now|[cm]?m2?|k?g))?"
 FATE = r"fate|to( stage)?|next (stage|class|size)|(stage|class|state|size) ?(next|t ?1)"
+NUMBERED_STAGE = r"(stage|class|state|size) ?t? ?[0-9]"
 
 
 def stage_columns(
@@ -26,15 +27,18 @@ def stage_columns(
 ) -> tuple[int, int | None]:
     """The column of stages or sizes, and that of fates if there is one."""
     likely = [table.matches(_STAGE), table.matches("value|status"), table.matches(_SIZE)]
-    if given is None and not has_breaks and not any(likely):
+    numbered = sorted(table.matches(NUMBERED_STAGE), key=lambda i: words(table.names[i]))
+    first = numbered[:1] if len(numbered) == 2 else []  # of stage_t1 and stage_t2
+    if given is None and not has_breaks and not any([*likely, first]):
         raise table.sheet.error(
             f"found no column of stages among {listed(table.names, 20)}; name it with stage=, or "
             "name a column of sizes with size= and give the breaks= between stages"
         )
     now = table.take(
-        "size" if has_breaks else "stage", given, *(likely[::-1] if has_breaks else likely)
+        "size" if has_breaks else "stage", given, *(likely[::-1] if has_breaks else likely), first
     )
     fates = [i for i in table.matches(FATE) if not tells_survival(table, i)]
+    fates = fates or (numbered[1:] if numbered[:1] == [now] else [])
     is_used = fate is not None or (fates and not table.runs_across)
     return now, table.take("fate", fate, fates) if is_used else None
 

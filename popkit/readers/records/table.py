@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popkit.models.checks import InputError, Mask, quote
-from popkit.readers.options import Options, spelling, spellings
+from popkit.readers.options import Options, spelling
 from popkit.readers.steps.headers import Header, cell_at
 from popkit.readers.steps.numbers import is_blank, is_missing
 from popkit.readers.steps.sheet import (
     CellError,
     Cells,
     Sheet,
+    carried_on,
     column_index,
     counted,
     letters,
@@ -37,12 +38,12 @@ class Records:
 
     def __init__(self, sheet: Sheet, header: Header, options: Options) -> None:
         self.sheet, self.options = sheet, options
-        self.names, self.runs_across = header.names, header.runs_across
+        self.names, self.runs_across = header.names, bool(header.years)
         self.units = [cell_at(header.units, i) for i in range(len(self.names))]
         self.is_unnamed = header.index == header.start
         #: The titles and comments above the header.
         self.preamble = sheet.lines_before(header.index)[-2000:]
-        self.missing_codes = spellings(options.missing)
+        self.missing_codes = set(options.missing_codes)
         #: The columns that were used, with what for; and those that `where` picked from.
         self.roles: dict[int, str] = {}
         self.chosen: set[int] = set()
@@ -120,17 +121,18 @@ class Records:
 
     def heading(self, column: int) -> str:
         """A column's name, with the unit or other words under it."""
-        return f"{self.names[column]} {self.units[column]}".strip()
+        name, unit = self.names[column], self.units[column]
+        return name if name.startswith(f"{unit} of ") else f"{name} {unit}".strip()
 
     def take(self, option: str, given: str | None, *likely: Sequence[int]) -> int:
         """The column `given` for `option`, or else the only one of the first `likely` ones."""
         found = next(filter(None, likely), []) if given is None else [self.named(given, option)]
+        if not (choices := [self.label(i) for i in found or self.spare()]):
+            raise self.sheet.error(f"it has no {option} column, only {listed(self.names, 20)}")
         if len(found) != 1:
-            choices = [self.label(i) for i in found or self.spare()]
-            example = f", as in {option}={choices[0]!r}" if choices else ""
             raise self.sheet.error(
-                f"cannot tell which is the {option} column; choose from "
-                f"{listed(choices or self.names, 20)}{example}"
+                f"cannot tell which is the {option} column; choose from {listed(choices, 20)}, "
+                f"as in {option}={choices[0]!r}"
             )
         if found[0] in self.roles:
             both = f"{self.roles[found[0]]} and the {option}"
@@ -154,6 +156,19 @@ class Records:
     def codes(self, column: int) -> NDArray[np.intp]:
         """For each row, the place of its cell in `distinct`."""
         return self._factors(column)[1]
+
+    def is_written_once(self, column: int) -> bool:
+        """Whether each value stands just once, with empty cells under it, as in merged cells."""
+        if "" not in self.distinct(column) or not self.rows[0][column]:
+            return False
+        return sum(bool(row[column]) for row in self.rows) == len(self.distinct(column)) - 1
+
+    def fill_down(self, column: int) -> None:
+        """Give each empty cell of a column the value above it."""
+        self.warn(f"gave each row with no {quote(self.label(column))} that of the row above it")
+        pairs = zip(self.rows, carried_on([row[column] for row in self.rows]), strict=True)
+        rows: list[Cells] = [(*row[:column], cell, *row[column + 1 :]) for row, cell in pairs]
+        self.set_rows(rows, self.numbers)
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:
         """Whether most of the first values of a column pass `test`."""

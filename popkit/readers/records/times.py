@@ -9,20 +9,23 @@ import numpy as np
 
 from popkit.models.checks import Array, InputError, quote
 from popkit.readers.records.amounts import read_amounts
+from popkit.readers.records.clocks import clock_times, on_one_clock
 from popkit.readers.records.table import Records
 from popkit.readers.steps import dates
-from popkit.readers.steps.dates import DAY, EPOCH, HOUR, DateReader, Moment
+from popkit.readers.steps.dates import DAY, EPOCH, DateReader, Moment
 from popkit.readers.steps.numbers import is_number
 from popkit.readers.steps.sheet import CellError, counted, says, words
 
 _WHOLE_DATE = r"(\w+ ){0,2}(date|datetime|time ?stamp|dt|datum|fecha|yyyy ?mm ?dd)( .*)?"
-_NOT_THE_DATE = r"(.* )?(prod|modified|updated?|created|issued?|retrieved|entered|end|last)( .*)?"
+_NOT_THE_DATE = (
+    r"(.* )?(prod|modified|updated?|created|issued?|retrieved|entered|end(ed)?|last|finish\w*"
+    r"|cont(ain\w*|rol\w*)?|out|extinguish\w*)( .*)?"
+)
 _YEAR = r"(\w+ )?(year|yr|yyyy)( nu| ad| ce)?|yy|jahr|ann[ée]e|a[ñn]o"
 _MONTH = r"month( nu)?|mon|mo|mnth|mth|mm|monat|mois|mes"
 _DAY = r"days?|day (nu|of month)|dd|dy|tag|jour|d[ií]a"
 _DAY_OF_YEAR = r"doy|day of (the )?year|julian( day| date)?|[jy] ?day|ordinal day"
-_CLOCK = r"time( of day| utc| local| [a-z]{3,4})?|hh ?mm( ss)?|(uhr)?zeit|heure|hora"
-_ZONE = r"tz( cd)?|time ?zone|utc offset"
+_WEEK = r"(iso ?)?(week|wk)( (no|number|of year))?"
 _OTHER_STEP = r"(.* )?(seconds?|minutes?|hours?|weeks?|months?|years?|h|hr|yr)( .*)?"
 #: Any name that can tell the time of a row.
 TIME = "|".join([_WHOLE_DATE, _YEAR, _DAY, r"time( .*)?"])
@@ -51,16 +54,17 @@ def read_days(
         table.roles[columns[0]] = "day number"
         return read_amounts(table, columns[0])[0], None
     if len(columns) == 1:
-        seconds, offsets, is_rough = _whole_dates(table, columns[0], day_first, date_format).T
+        moments = _whole_dates(table, columns[0], day_first, date_format)
     else:
-        seconds, offsets, is_rough = _dates_in_parts(table, columns).T
+        moments = _dates_in_parts(table, columns)
+    seconds, offsets, is_rough = moments.T
     rough = f"put {counted(int(is_rough.sum()), 'date')} with no day in mid-month or mid-year"
     if is_rough.all() and not table.matches(r"(.* )?(month|week|day|season)( .*)?"):
         table.note(rough)
     elif is_rough.any():
         table.warn(rough)
-    seconds = seconds + _clock_times(table, columns, seconds)
-    seconds = _on_one_clock(table, seconds, offsets, time_zone)
+    seconds = seconds + clock_times(table, columns, seconds)
+    seconds = on_one_clock(table, seconds, offsets, time_zone)
     first, last = math.floor(seconds.min() / DAY), math.floor(seconds.max() / DAY)
     if first < (datetime.min - EPOCH).days or last > (datetime.max - EPOCH).days:
         raise table.sheet.error("its dates run outside the years 1 to 9999")
@@ -74,34 +78,52 @@ def _time_columns(table: Records, given: str | Sequence[str] | None) -> list[int
         if not 1 <= len(names) <= 3:
             raise InputError(f"date must be a column, or a list of up to three, not {quote(given)}")
         return [table.named(str(name), "date") for name in names]
-    whole = [i for i in table.matches(_WHOLE_DATE) if i not in table.matches(_DAY_OF_YEAR)]
-    whole = [i for i in whole if table.mostly(i, lambda cell: len(cell) > 3)]
-    whole = [i for i in whole if i not in table.matches(_NOT_THE_DATE)] or whole
-    written = [i for i in table.spare() if table.mostly(i, dates.is_date)]
-    year, month, day, ordinal = map(table.matches, (_YEAR, _MONTH, _DAY, _DAY_OF_YEAR))
-    if year and not (month or day):  # fire_year, fire_month and fire_day
-        prefix = re.escape(words(table.names[year[0]]).rpartition(" ")[0])
-        month, day = table.matches(f"{prefix} ({_MONTH})"), table.matches(f"{prefix} ({_DAY})")
-        if prefix and month:
-            return [year[0], month[0], *day[:1]]
-    year = [i for i in year if " " not in re.sub(" (nu|ad|ce)$", "", words(table.names[i]))] or (
-        [] if month or day or ordinal else year
-    )
-    timed = [i for i in written if i in table.matches(rf"time( .*)?|{_DAY}")]
-    if whole and not (timed and whole[0] in table.matches(_NOT_THE_DATE)):
-        return whole[:1]
-    if year and month and day:
-        return [year[0], month[0], day[0]]
-    if written:
+    named = [i for i in table.matches(_WHOLE_DATE) if i not in table.matches(_DAY_OF_YEAR)]
+    named = _starts(table, [i for i in named if table.mostly(i, lambda cell: len(cell) > 3)])
+    written = _starts(table, [i for i in table.spare() if table.mostly(i, dates.is_date)])
+    timed = [i for i in written if says(rf"time( .*)?|{_DAY}", table.names[i])]
+    parts = _date_parts(table, is_needed=not (named or written))
+    if named and not (timed and says(_NOT_THE_DATE, table.names[named[0]])):
+        namesakes = [i for i in named if table.names[i] == table.names[named[0]]]
+        are_copies = len({tuple(table.distinct(i)) for i in namesakes}) == 1
+        return [table.take("date", None, named[:1] if are_copies else namesakes)]
+    if written and len(parts) < 3:
         return (timed or written)[:1]
-    if year and ordinal:
-        return [year[0], ordinal[0]]
-    if year and day:
-        return _year_and_day(table, year[0], day[0])
-    if year and month:
-        return [year[0], month[0]]
-    found = day or year or table.matches(r"time( .*)?") or table.matches(_WHOLE_DATE)
-    return found[:1] or _by_content(table)
+    others = table.matches(r"time( .*)?") or table.matches(_WHOLE_DATE)
+    return parts or others[:1] or _by_content(table)
+
+
+def _starts(table: Records, columns: list[int]) -> list[int]:
+    """Without the dates on which a thing ended or was typed in, if there are others."""
+    return [i for i in columns if not says(_NOT_THE_DATE, table.names[i])] or columns
+
+
+def _date_parts(table: Records, is_needed: bool) -> list[int]:
+    """The columns that are named for the parts of a date, the year first."""
+    years, month, day = (table.matches(pattern) for pattern in (_YEAR, _MONTH, _DAY))
+    if not years:
+        return day[:1]
+    if not (month or day) and (
+        prefix := re.escape(words(table.names[years[0]]).rpartition(" ")[0])
+    ):
+        month, day = table.matches(f"{prefix} ({_MONTH})"), table.matches(f"{prefix} ({_DAY})")
+        if month:  # fire_year, fire_month and fire_day
+            return [years[0], month[0], *day[:1]]
+    plain = [i for i in years if not says(r"\w+ (year|yr|yyyy)( .*)?", table.names[i])]
+    if month and day:
+        rest = [month[0], day[0]]
+    else:
+        rest = (table.matches(_DAY_OF_YEAR) or ([] if day else month or table.matches(_WEEK)))[:1]
+    if rest and not plain and is_needed:
+        raise table.sheet.error(
+            f"{quote(table.names[years[0]])} may not begin in January. If it does, pass "
+            f"date={[table.label(i) for i in (years[0], *rest)]}; if not, add a column of dates"
+        )
+    if rest:
+        return [plain[0], *rest] if plain else []
+    if day:
+        return _year_and_day(table, plain[0], day[0]) if plain and is_needed else day[:1]
+    return (plain or years)[:1]
 
 
 def _year_and_day(table: Records, year: int, day: int) -> list[int]:
@@ -111,7 +133,7 @@ def _year_and_day(table: Records, year: int, day: int) -> list[int]:
     names = [table.names[year], table.names[day]]
     raise table.sheet.error(
         f"there is a year and a day, but no month. For a day of the year, pass date={names}; "
-        f"or name the month too, as in date={[names[0], 'month', names[1]]}"
+        "or put the column of months between those two"
     )
 
 
@@ -154,14 +176,22 @@ def _counts_days(table: Records, column: int, given: object) -> bool:
 def _whole_dates(
     table: Records, column: int, day_first: bool | None, date_format: str | None
 ) -> Array:
-    read = DateReader(table.distinct(column), day_first, date_format)
-    is_year = not date_format and says(_YEAR, table.names[column])
+    cells = table.distinct(column)
+    read = DateReader(cells, day_first, date_format)
+    are_seasons = len(cells) > 1 and all(map(dates.is_split_year, cells))
+    is_year = not date_format and (says(_YEAR, table.names[column]) or are_seasons)
 
     def moment(cell: str) -> Moment:
         if is_year and not dates.is_date(cell):
             return dates.calendar_day(_full_year(cell), 0, 0)
-        return read(cell)
+        try:
+            return read(cell)
+        except dates.NoDate as error:
+            advice = f"to leave out this row, pass {table.options.also_missing(cell)}"
+            raise CellError(f"{error}; {advice}") from None
 
+    if not date_format and table.mostly(column, re.compile(r"\d{5}([.,]\d+)?").fullmatch):
+        table.note("The dates are a spreadsheet's, in which 43831 is 1 January 2020")
     return table.read(column, moment)
 
 
@@ -185,7 +215,11 @@ def _dates_in_parts(table: Records, columns: list[int]) -> Array:
     parts = [table.read(column, whole, int).tolist() for column in columns[1:]]
     is_ordinal = len(parts) == 1 and not says(_MONTH, table.names[columns[1]])
     table.roles[columns[1]] = "day of the year" if is_ordinal else "month"
-    moments = []
+    if says(_WEEK, table.names[columns[1]]) and is_ordinal:
+        table.roles[columns[1]] = "week"
+        table.note("Each week is put on its fourth day, counting from 1 January")
+        parts = [[365 if week == 53 else 7 * week - 3 for week in parts[0]]]
+    moments, is_padding = [], np.full(len(years), False)
     for index, (year, second, *day) in enumerate(zip(years, *parts, strict=True)):
         try:
             if is_ordinal:
@@ -193,67 +227,9 @@ def _dates_in_parts(table: Records, columns: list[int]) -> Array:
             else:
                 moments.append(dates.calendar_day(year, second, day[0] if day else 0))
         except CellError as error:
-            raise table.error(str(error), index) from None
+            # A table that gives every month 31 days has nothing on 30 February.
+            is_padding[index] = any(table.is_gap(table.rows[index][i]) for i in table.spare())
+            if not (is_padding[index] and day and 28 < day[0] <= 31):
+                raise table.error(str(error), index) from None
+    table.leave_out(is_padding, "for days that the month does not have", loudly=True)
     return np.array(moments)
-
-
-def _clock_times(table: Records, date_columns: list[int], seconds: Array) -> Array | float:
-    """Seconds to add to each date, from a column of times or from hours and minutes."""
-    hours, named = table.matches("hour|hr|hh"), table.matches(_CLOCK)
-    beside = [
-        i for i in table.spare() if i == date_columns[-1] + 1 and "peak" not in table.names[i]
-    ]
-    written = [
-        i for i in named + hours + beside if table.mostly(i, re.compile(r"\d\d?:\d\d").match)
-    ]
-    plain = [i for i in named + hours if table.mostly(i, str.isdecimal)]
-    if (seconds % DAY).any() or not (written or plain):
-        return 0
-    column = (written or plain)[0]
-    is_whole_hours = not written and all(len(cell) < 3 for cell in table.distinct(column))
-
-    def clock(cell: str) -> int:
-        if table.is_gap(cell) or cell == "--:--":
-            return 0
-        return dates.read_clock(f"{cell}:00" if is_whole_hours else cell)
-
-    table.roles[column] = "time of day"
-    times = table.read(column, clock)
-    for minute in table.matches("min(ute)?s?")[:1] if is_whole_hours else []:
-        table.roles[minute] = "minute"
-        times += table.read(minute, lambda cell: dates.read_clock(f"0:{cell:0>2}"))
-    return times
-
-
-def _on_one_clock(table: Records, seconds: Array, offsets: Array, time_zone: str | None) -> Array:
-    """Local times with the clock changes taken out, so that they are all in standard time."""
-    zones = [i for i in table.matches(_ZONE) if len(table.distinct(i)) > 1]
-    if np.isnan(offsets).all() and time_zone is not None:
-        offsets = _offsets_in(table, seconds, time_zone)
-    elif np.isnan(offsets).all() and zones and np.ptp(seconds % DAY):
-        table.roles[zones[0]] = "time zone"
-        offsets = table.read(
-            zones[0], lambda c: math.nan if table.is_gap(c) else dates.read_zone(c)
-        )
-    known = np.unique(offsets[~np.isnan(offsets)])
-    # One value a day, at the same local time, belongs to its date whatever the clocks do.
-    if len(known) < 2 or not np.ptp(seconds % DAY):
-        return seconds
-    table.note(f"The clock changes, so all times are given in UTC{known[0] / HOUR:+g}")
-    return seconds - np.nan_to_num(offsets - known[0])
-
-
-def _offsets_in(table: Records, seconds: Array, time_zone: str) -> Array:
-    import pandas as pd
-
-    step = -1 if seconds[0] > seconds[-1] else 1
-    try:
-        local = pd.DatetimeIndex(seconds[::step].astype("datetime64[s]"))
-        # Of two rows at the same time, the first is before the clocks go back.
-        zoned = local.tz_localize(time_zone, ambiguous=~local.duplicated(), nonexistent="raise")
-    except Exception as error:  # its type depends on the library that pandas uses for zones
-        raise table.sheet.error(
-            f"its times cannot be placed in time_zone={quote(time_zone)} ({str(error)[:100]}); "
-            "give a name such as 'America/Denver', or none if the clock never changes"
-        ) from None
-    return np.array((local - zoned.tz_convert(None)).total_seconds())[::step]

@@ -3,7 +3,7 @@
 import calendar
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ _OFFSET = r"(?:utc|gmt)?\s?([-+])(\d\d?):?(\d\d)?"
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,?\s+)?"
     r"(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<gap>[-/., ]{1,3})"
-    r"(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?[-/., ]{1,3}(?P<c>\d{1,4})"
+    r"(?P<b>\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?(?P<gap2>[-/., ]{1,3})(?P<c>\d{1,4})"
     rf"(?:(?:t|,?\s{{1,9}})(?P<clock>{_CLOCK})\s?(?P<zone>{_OFFSET}|[a-z]{{1,4}})?)?",
     re.ASCII,
 )
@@ -31,6 +31,10 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "
 _ZONES |= {"mez": 1, "mesz": 2, "eet": 2, "eest": 3}
 _STANDARD_TIMES = {"n": -3.5, "a": -4, "e": -5, "c": -6, "m": -7, "p": -8, "ak": -9, "h": -10}
 _STANDARD_TIMES |= {"aw": 8, "ac": 9.5, "ae": 10, "nz": 12}
+
+
+class NoDate(CellError):
+    """A cell is no date, however the day and the month are ordered."""
 
 
 class Moment(NamedTuple):
@@ -64,7 +68,8 @@ def is_calendar_year(cell: str) -> bool:
 
 def is_split_year(cell: str) -> bool:
     """A year such as 2019/20."""
-    return bool((match := _YEAR.fullmatch(cell)) and match[2])
+    match = _YEAR.fullmatch(cell)
+    return bool(match and match[2] and str(int(match[2]) + 1).endswith(match[3]))
 
 
 def read_year(cell: str) -> int:
@@ -72,8 +77,8 @@ def read_year(cell: str) -> int:
     match, date = _YEAR.fullmatch(cell), _date_fields(cell)
     if match and match[1]:
         return int(match[1])
-    if match and str(int(match[2]) + 1).endswith(match[3]):
-        return int(match[2])
+    if is_split_year(cell):
+        return int(cell[:4])
     if date and len(date[0]) == 4:
         return int(date[0])
     raise CellError(f"{quote(cell)} is not a year, such as 2019 or 2019/20")
@@ -113,7 +118,7 @@ def calendar_day(year: int, month: int, day: int) -> Moment:
     try:
         date = datetime(year, month, day or 15) if month else datetime(year, 7, 1)
     except (ValueError, OverflowError):
-        raise CellError(f"{year}-{month:02}-{day:02} is not a date") from None
+        raise NoDate(f"{year}-{month:02}-{day:02} is not a date") from None
     return Moment((date - EPOCH).total_seconds(), is_rough=not (month and day))
 
 
@@ -124,9 +129,15 @@ def day_of_year(year: int, day: int) -> Moment:
     return Moment(calendar_day(year, 1, 1).seconds + (day - 1) * DAY)
 
 
+def _match_date(cell: str) -> re.Match[str] | None:
+    if ":" in cell[1:3]:  # the time of day comes first
+        cell = " ".join(reversed(cell.split(" ", 1)))
+    return _DATE.fullmatch(cell.lower())
+
+
 def _date_fields(cell: str) -> tuple[str, int, int, bool | None] | None:
     """Year, two more numbers, and whether the day is the first of them (None: it may be either)."""
-    match = _DATE.fullmatch(cell.lower())
+    match = _match_date(cell)
     if not match:
         return None
     a, b, c = match["a"], match["b"], match["c"]
@@ -134,7 +145,8 @@ def _date_fields(cell: str) -> tuple[str, int, int, bool | None] | None:
         month = month_number(a)
         return (c, month, int(b), False) if month and b.isdigit() else None
     middle = month_number(b) if b.isalpha() else int(b)
-    if middle is None or (b.isdigit() and not match["gap"].strip(" ,")):
+    is_two_cells = b.isdigit() and not all(match[gap].strip(" ,") for gap in ("gap", "gap2"))
+    if middle is None or is_two_cells:  # such as "2020-01,5"
         return None
     if len(a) == 4:
         return a, middle, int(c), False
@@ -162,10 +174,11 @@ class DateReader:
     """Reads dates in the order of day and month that the cells of one column reveal."""
 
     def __init__(
-        self, cells: Iterable[str], day_first: bool | None, date_format: str | None
+        self, cells: Sequence[str], day_first: bool | None, date_format: str | None
     ) -> None:
         self._day_first = _revealed_order(cells) if day_first is None else day_first
         self._format = date_format
+        self._has_one_zone = len({cell[-3:] for cell in cells}) == 1  # so it need not be known
 
     def __call__(self, cell: str) -> Moment:
         if self._format:
@@ -181,6 +194,8 @@ class DateReader:
                 pass  # such as a day of 00, or a zone by name
         if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?", cell):  # a spreadsheet's count of days
             return _moment(_SPREADSHEET_EPOCH + timedelta(float(cell.replace(",", "."))))
+        if re.fullmatch("[12][0-9]{12}", cell):  # milliseconds since 1970, as ArcGIS gives
+            return Moment(int(cell) / 1000)
         if match := _COMPACT.fullmatch(cell.lower()):
             year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
             date = calendar_day(year, month, day)
@@ -190,14 +205,11 @@ class DateReader:
         return self._spelled(cell)
 
     def _spelled(self, cell: str) -> Moment:
-        match, fields = _DATE.fullmatch(cell.lower()), _date_fields(cell)
+        match, fields = _match_date(cell), _date_fields(cell)
         if not match or not fields:
             if rough := _year_and_month(cell):
                 return calendar_day(*rough, 0)
-            raise CellError(
-                f"{quote(cell)} is not a date; describe the dates with date_format=, or leave this "
-                "row out with cells= or missing="
-            )
+            raise NoDate(f"{quote(cell)} is not a date; describe the dates with date_format=")
         year, first, second, day_first = fields
         day_first = self._day_first if day_first is None else day_first
         if len(year) < 4:
@@ -214,7 +226,7 @@ class DateReader:
         day, month = (first, second) if day_first else (second, first)
         date = calendar_day(int(year), month, day)
         clock = read_clock(match["clock"].strip()) if match["clock"] else 0
-        offset = read_zone(match["zone"]) if match["zone"] else math.nan
+        offset = read_zone(match["zone"]) if match["zone"] and not self._has_one_zone else math.nan
         return Moment(date.seconds + clock, offset, date.is_rough)
 
 

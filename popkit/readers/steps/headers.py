@@ -2,14 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise, product
+from itertools import islice, pairwise, product, zip_longest
 
 from popkit.models.checks import InputError, quote
 from popkit.readers.steps.dates import is_calendar_year, is_date, is_value
 from popkit.readers.steps.numbers import is_missing, is_number
-from popkit.readers.steps.sheet import Cells, Sheet, letters, listed, says, trimmed, words
+from popkit.readers.steps.sheet import (
+    Cells,
+    Sheet,
+    carried_on,
+    letters,
+    listed,
+    says,
+    trimmed,
+    words,
+)
 from popkit.readers.steps.text import SPACES, cut
 
 #: How many rows are searched for a header, and how many below it are checked.
@@ -17,6 +26,7 @@ _SEARCHED, _CHECKED = 500, 24
 #: A column's width and type in a USGS RDB file, or its type in a printed tibble.
 _COLUMN_TYPE = re.compile(r"\d+[sdn]|<\w+>")
 _YEAR_IN_NAME = re.compile(r"(?<![\d.])((?:1[6-9]|20)\d\d(?:[-/–]\d\d(?:\d\d)?)?)(?:\.0)?(?!\d)")
+YearFinder = Callable[[str], tuple[str, str] | None]
 
 
 @dataclass(frozen=True)
@@ -53,13 +63,16 @@ class Key:
 
 @dataclass(frozen=True)
 class Header:
-    """Column names, the units under them, and the indices of their row and the first data row."""
+    """Column names, the units under them, and the indices of their row and the first data row.
+
+    If years run across the top, `years` has the stem and the year of each such column.
+    """
 
     names: list[str]
     index: int
     start: int
     units: list[str] = field(default_factory=list)
-    runs_across: bool = False
+    years: dict[int, tuple[str, str]] = field(default_factory=dict)
 
 
 def find_header(
@@ -84,7 +97,12 @@ def _no_header(sheet: Sheet, key: Key, row: int | None) -> InputError:
         return sheet.error("this is a web page, XML or JSON; download the data as CSV")
     if row is not None:
         return sheet.error(f"header={row}, but that row has no names with data under them")
-    shown = next(trimmed(cells) for cells in sheet.rows if any(cells))
+    top = _rows_below(sheet, 0, 9)
+    shown = trimmed(top[0][1])
+    index, names = next((each for each in top if len(trimmed(each[1])) > 2), top[0])
+    if key.may_run_across and key.given is None and _runs_across(names, _short_year_in):
+        years = listed(name for name in names if _short_year_in(name))
+        return sheet.error(f"found no years; if {years} name them, pass header={index + 1}")
     wanted = f"{key.option} column" if key.given is None else f"column {quote(key.given)}"
     return sheet.error(
         f"found no {wanted} with data under it; the first row has {listed(shown)}. Name the column "
@@ -124,14 +142,23 @@ def year_in(name: str) -> tuple[str, str] | None:
     return "" if stem in ("x", "y", "yr", "year") else stem, years[0][1]
 
 
-def _runs_across(names: Cells) -> bool:
+def _short_year_in(name: str) -> tuple[str, str] | None:
+    """As `year_in`, for names that only a user can say are years: "Ht.04", "98" or a date."""
+    if is_date(name):
+        return "", name
+    match = re.fullmatch(r"(\D{0,200})([0-9]{1,2})", name)
+    return (words(match[1].removeprefix("X")), match[2]) if match else None
+
+
+def _runs_across(names: Cells, year_in: YearFinder = year_in) -> bool:
     """Whether a row names a run of years, and holds no other values."""
     dated = list(filter(None, map(year_in, names)))
     if len(dated) < 2 or any(is_value(name) and not year_in(name) for name in names):
         return False
     stem = Counter(stem for stem, _ in dated).most_common(1)[0][0]
     years = [year for each, year in dated if each == stem]
-    return len(years) > 1 and sorted(set(years)) in (years, years[::-1])
+    is_in_order = year_in is _short_year_in or sorted(years) in (years, years[::-1])
+    return len(set(years)) == len(years) > 1 and is_in_order
 
 
 def _candidates(sheet: Sheet, rows: list[tuple[int, Cells]]) -> Iterator[tuple[int, Cells]]:
@@ -157,13 +184,15 @@ def _named(sheet: Sheet, key: Key) -> Header | None:
     return across
 
 
-def _across(sheet: Sheet, index: int, row: Cells) -> Header | None:
+def _across(sheet: Sheet, index: int, row: Cells, year_in: YearFinder = year_in) -> Header | None:
     below = _rows_below(sheet, index + 1, 1)
     if not below or _runs_across(below[0][1]) and not all(map(is_number, below[0][1][1:])):
         return None
     names = trimmed(row)
     is_cornerless = year_in(names[0]) and len(trimmed(below[0][1])) == len(names) + 1
-    return Header(["", *names] if is_cornerless else names, index, below[0][0], runs_across=True)
+    names = ["", *names] if is_cornerless else names
+    years = {i: dated for i, name in enumerate(names) if (dated := year_in(name))}
+    return Header(names, index, below[0][0], years=years)
 
 
 def _over_data(sheet: Sheet, key: Key, index: int, names: list[str]) -> Header | None:
@@ -171,6 +200,8 @@ def _over_data(sheet: Sheet, key: Key, index: int, names: list[str]) -> Header |
     below = _rows_below(sheet, index + 1, _CHECKED)
     names = _with_corner(sheet, names, [row for _, row in below if not is_type_row(row)])
     columns, units = key.columns(names), list[Cells]()
+    if index and below:
+        names = _with_row_above(names, trimmed(sheet.rows[index - 1]), len(below[0][1]))
 
     def fits(row: Cells) -> bool:
         return any(key.fits(cell_at(row, i)) or is_missing(cell_at(row, i)) for i in columns)
@@ -187,13 +218,31 @@ def _over_data(sheet: Sheet, key: Key, index: int, names: list[str]) -> Header |
     data = [row for _, row in below if any(map(is_value, row))] or [row for _, row in below]
     if not data or len(names) == 1 < len(trimmed(data[0])):
         return None
+    if not fits(data[0]) and any(key.columns(row) for _, row in below[1:3]):
+        return None  # the header is further down
     if 2 * sum(map(fits, data)) < len(data) + (0 if fits(data[0]) else 1):
         return None
-    under = [
-        " ".join(cell_at(row, i) for row in units if not is_type_row(row))
-        for i in range(len(names))
+    units = [trimmed(row) for row in units if not is_type_row(row)]
+    under = [" ".join(cells).strip() for cells in zip_longest(*units, fillvalue="")]
+    # A merged heading, such as "Spring" over "Count" and "SE", names each column under it.
+    names = [
+        name or (part and merged and f"{part} of {merged}")
+        for name, merged, part in zip_longest(
+            names, carried_on(names, len(under)), under, fillvalue=""
+        )
     ]
-    return Header(names, index, below[0][0], [each.strip() for each in under])
+    return Header(names, index, below[0][0], under)
+
+
+def _with_row_above(names: list[str], above: list[str], width: int) -> list[str]:
+    """Names that repeat, or that are not there, are completed by a row of headings above them."""
+    counts = Counter(filter(None, names))
+    is_incomplete = len(names) == 1 or max(counts.values(), default=0) > 1
+    are_headings = sum(map(bool, above)) > 1 and not any(map(is_value, above))
+    if not (is_incomplete and are_headings and len(above) <= width):
+        return names
+    pairs = zip_longest(carried_on(above, len(names)), names, fillvalue="")
+    return [name if counts[name] == 1 else f"{upper} {name}".strip() for upper, name in pairs]
 
 
 def _with_corner(sheet: Sheet, names: list[str], below: list[Cells]) -> list[str]:
@@ -217,6 +266,9 @@ def _given(sheet: Sheet, key: Key, number: int) -> Header | None:
     names = names_on(sheet, number)
     if key.may_run_across and _runs_across(names):
         return _across(sheet, number - 1, names)
+    has_column = key.given or key.columns(names) or any(map(is_calendar_year, below[0][1][:1]))
+    if key.may_run_across and not has_column and _runs_across(names, _short_year_in):
+        return _across(sheet, number - 1, names, _short_year_in)
     plain = Header(_with_corner(sheet, names, [row for _, row in below]), number - 1, below[0][0])
     return (_over_data(sheet, key, number - 1, names) or plain) if names else None
 
@@ -254,7 +306,7 @@ def _by_content(sheet: Sheet, key: Key) -> Header | None:
     if not above:
         return _unnamed(sheet, rows[first][0])
     names = trimmed(above[0][1])
-    if column >= len(names):
+    if column >= len(names) or len(names) == 1 < width:
         return _unnamed(sheet, rows[first][0])
     if not names[column]:
         names[column] = "date" if is_time is is_day else "year"

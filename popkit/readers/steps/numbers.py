@@ -8,7 +8,7 @@ from popkit.models.checks import quote, require_choice
 from popkit.readers.steps.sheet import CellError
 
 _MISSING = {"na", "n/a", "#n/a", "n.a.", "nan", "nat", "null", "none", "missing", "?", "<na>"}
-_MISSING |= {"nd", "n.d.", "no data"}
+_MISSING |= {"nd", "n.d.", "no data", "no survey", "not surveyed", "not counted", "not recorded"}
 _GAPS = " \u00a0\u202f\u2009'’"
 
 

@@ -77,17 +77,22 @@ class Sheet:
 
     def cropped(self, cells: str) -> "Sheet":
         """Only the range `cells`: "B2:D9", "B2:D", "B:D" or "2:9"."""
-        match = _RANGE.fullmatch(re.sub(r"[\s$]", "", str(cells)).upper())
-        if not match:
-            raise InputError(f"cells must be a range such as 'B2:D9' or '2:9', not {quote(cells)}")
-        left, right = column_index(match[1] or "A"), column_index(match[3] or "ZZZZZ")
-        top, bottom = min(int(match[2] or 1) - 1, len(self.rows)), int(match[4] or len(self.rows))
+        edges = range_edges(cells)
+        left, right = column_index(edges[0] or "A"), column_index(edges[2] or "ZZZZZ")
+        top, bottom = min(int(edges[1] or 1) - 1, len(self.rows)), int(edges[3] or len(self.rows))
         rows = [
             row[left : right + 1] if i >= top else () for i, row in enumerate(self.rows[:bottom])
         ]
         comments = {i: line for i, line in self.comments.items() if top <= i < bottom}
         above = self.lines_before(top)
         return replace(self, rows=rows, text="", comments=comments, left=left, above=above)
+
+
+def range_edges(cells: str) -> tuple[str, ...]:
+    """("B", "2", "D", "9") for "B2:D9". An edge that is left open is empty."""
+    if not (match := _RANGE.fullmatch(re.sub(r"[\s$]", "", str(cells)).upper())):
+        raise InputError(f"cells must be a range such as 'B2:D9' or '2:9', not {quote(cells)}")
+    return match.groups("")
 
 
 def warn(origin: str, message: str) -> None:
@@ -124,6 +129,14 @@ def trimmed(cells: Cells) -> list[str]:
     while kept and not kept[-1]:
         kept.pop()
     return kept
+
+
+def carried_on(cells: Cells, length: int = 0) -> list[str]:
+    """Each cell repeated in the empty ones after it, as a merged cell shows, up to `length`."""
+    filled, last = [], ""
+    for cell in [*cells, *[""] * (length - len(cells))]:
+        filled.append(last := cell or last)
+    return filled
 
 
 def unguarded(cell: str) -> str:

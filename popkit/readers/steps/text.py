@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from popkit.models.checks import InputError
 from popkit.readers.steps.dates import is_date, is_value
@@ -42,7 +43,8 @@ def split_text(origin: str, text: str) -> Sheet:
         text = "\n".join(lines)
         comments = {i: line for i, line in enumerate(lines) if _COMMENT.match(line)}
         lines = ["" if i in comments else line for i, line in enumerate(lines)]
-    if any(mark in text for mark in ("---", "===", "-|", "-:", "```")):
+    # A search for one character is far quicker than one for several.
+    if any(mark[-1] in text and mark in text for mark in ("---", "===", "-|", "-:", "```")):
         lines = ["" if _RULE.fullmatch(line[:2000]) else line for line in lines]
     if declared := re.fullmatch(r'"?sep=([^"\s]|\t)"?[,;\s]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
@@ -72,20 +74,34 @@ class _Tidied(dict[str, str]):
         return tidy
 
 
-def cut(lines: Iterable[str], separator: str) -> list[Cells]:
+def cut(lines: list[str], separator: str) -> list[Cells]:
     """The trimmed cells of each line."""
     rows: Iterator[list[str]]
     if separator == SPACES:
         rows = ([a.replace('\\"', '"') or b for a, b in _WORD.findall(line)] for line in lines)
+    elif 10 * sum('"' in line for line in lines) > len(lines):
+        rows = _csv_rows(lines, separator)
     else:
-        ended = (line + "\n" for line in lines)
-        rows = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+        rows = _split_rows(iter(lines), separator)
     tidy = _Tidied().__getitem__
     limit = csv.field_size_limit(2 * MAX_BYTES)  # a flattened matrix is one very long cell
     try:
         return [tuple(map(tidy, row)) for row in rows]
     finally:
         csv.field_size_limit(limit)
+
+
+def _csv_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+
+
+def _split_rows(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+    """The same rows as `_csv_rows` gives, but sooner if few lines have quotation marks."""
+    for line in lines:
+        if '"' in line:
+            yield next(_csv_rows(chain([line], lines), separator))
+        else:
+            yield line.split(separator) if line else []
 
 
 def _refuse_swallowed_rows(origin: str, rows: list[Cells], separator: str) -> None:
@@ -167,6 +183,7 @@ def _separator(sample: list[str]) -> str:
     if data and is_clean(data) and 2 * len(data) >= numeric:
         return best
     is_from_r = any("[1,]" in line for line in sample)
-    if len(rows) > max(1, 0.7 * len(sample)) and is_clean(rows) and not is_from_r:
-        return best  # a table of words
+    is_even = len({len(row) for row in rows}) == 1 and not any(map(is_value, rows[0]))
+    if len(rows) > max(1, 0.7 * len(sample)) and (is_clean(rows) or is_even) and not is_from_r:
+        return best  # a table of words, or one whose every row fits its header
     return max(cuts, key=merit)

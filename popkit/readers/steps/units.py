@@ -12,6 +12,7 @@ _VOLUMES = {
     rf"m ?3|cubic {_METRE}|cu ?m|cbm": 1.0,
     r"(?:ft|feet) ?3|cubic f(?:ee|oo)?t|cu ?ft": _CUBIC_FOOT,
     rf"l|{_LITRE}|dm ?3": 1e-3,
+    "cm ?3": 1e-6,
     rf"kl|kilo{_LITRE}": 1.0,
     rf"ml|mega{_LITRE}|dam ?3": 1e3,
     rf"gl|giga{_LITRE}|hm ?3|mcm": 1e6,
@@ -64,6 +65,7 @@ NO_UNIT = Unit("none", 1.0)
 def _plain(text: str) -> str:
     """One spelling of "m³ s⁻¹", "m^3/s", "M3_S" and the like."""
     text = re.sub("10([²³⁴⁵⁶⁷⁸⁹])", r"10^\1", text[:2000].replace("Â", ""))
+    text = re.sub(r"(?<![a-zA-Z])m[lL](?= ?/ ?(s|min))", "cm3", text)  # milli, and not mega
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("**", "^")
     text = re.sub(r"\b10\^(\d)|\b1e\+?0?(\d)", lambda m: f"{10 ** int(m[1] or m[2])} ", text)
     text = re.sub(r"(?<=\d)[, ](?=000\b)", "", text)

@@ -1,0 +1,51 @@
+"""Which way round a matrix is, by the words around it."""
+
+import re
+
+from popkit.readers.layouts.block import Block
+from popkit.readers.steps.sheet import says, words
+
+_FROM = r"from( (stage|class|state))?|now|this year|current( stage)?|(.* )?t minus 1"
+_TO = r"to( (stage|class|state))?|fate|next( \w+)?|(.* )?t plus 1"
+_IS = r"(?: ?[=:]| are| is| as| give| show| represent)\W+(?:the )?\W?"
+_ROWS_ARE_FROM = re.compile(
+    rf"\brows?{_IS}(from|source|current)\b|\bcol(umn)?s?{_IS}(to|fates?|next)\b"
+    r"|\bfrom\W? ?(\(|in |down |on |= ?)(the )?rows?\b|\btransposed\b"
+)
+
+
+def rows_are_from(block: Block) -> str:
+    """Whether the words around it put "from" in its rows: "surely", "perhaps" or ""."""
+    corner = block.corner.lower()
+    if block.labels and all(words(label).startswith("from ") for label in block.labels):
+        return "surely"
+    if _any_means(_FROM, block.over) or _any_means(_TO, block.beside):
+        return ""
+    if _any_means(_TO, block.over) or _any_means(_FROM, block.beside):
+        return "surely"
+    comments = list(block.sheet.comments.values())[:50]
+    titles = block.sheet.above[-4:] if block.sheet.header else []
+    for line in [corner, *block.above[-4:], *comments, *titles]:
+        if match := _ROWS_ARE_FROM.search(line[:500].lower()):
+            return "perhaps" if match[0] == "transposed" else "surely"
+    if re.search("[↓→]", corner) and not re.fullmatch("from ?→ ?to", corner):
+        arrows = r"↓ ?from|→ ?to" if corner[0] in "↓→" else r"from ?\(?↓|to ?\(?→"
+        return "surely" if re.search(arrows, corner) else ""
+    rows, *columns = re.split(r"[\\/|→]|[ _.-]+(?=to$)", corner)
+    if _means(_FROM, rows) or (columns and _means(_TO, columns[-1])):
+        return "surely" if "\\" in corner else "perhaps"
+    return ""
+
+
+def is_axis_label(cell: str) -> bool:
+    """Whether a cell says "from", "to" or the like."""
+    return _means(f"{_FROM}|{_TO}|(.* )?(year|time) t", cell)
+
+
+def _any_means(pattern: str, cells: list[str]) -> bool:
+    return any(_means(pattern, cell) for cell in cells)
+
+
+def _means(pattern: str, cell: str) -> bool:
+    spelled = re.sub(r"t ?[-−] ?1", "t minus 1", cell[:200].replace("+", " plus "))
+    return says(pattern, spelled)
