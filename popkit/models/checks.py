@@ -124,15 +124,26 @@ def require_room(what: str, count: float) -> None:
 
 
 def as_floats(name: str, values: Any) -> Array:
-    """Copy `values` into an array of floats. NaN and infinity pass."""
+    """Copy `values` into an array of floats. NaN and infinity pass; a masked value becomes NaN."""
     try:
-        if np.iscomplexobj(values) or isinstance(values, str) or values is None:
+        given = np.asarray(values).dtype
+        if given.kind == "c" or isinstance(values, str) or values is None:
             raise TypeError
-        return np.array(values, dtype=float)
+        array = np.array(values, dtype=float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             f"{name} must hold real numbers, in rows of equal length, not {quote(values)}"
         ) from None
+    # pandas keeps dates in seconds or in tiny parts of one, and those would pass for the numbers.
+    kind = getattr(getattr(values, "dtype", None), "kind", given.kind)
+    if kind in "mM" and not given.name.endswith(("[h]", "[D]", "[W]", "[M]", "[Y]")):
+        raise InputError(
+            f"{name} holds dates or durations; give numbers, such as the days since the start: "
+            "(dates - start) / pd.Timedelta(days=1)"
+        )
+    if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+        array[np.ma.getmaskarray(values)] = np.nan
+    return array
 
 
 def require_array(

@@ -134,7 +134,8 @@ def fit_logistic(
     events : list of (time, magnitude)
         t and Q of each flood or fire.
     times : list of float
-        When each count was made, in any order. Several may share a time.
+        When each count was made, in any order, on the same clock as `events`: the model starts
+        at time 0. Several may share a time.
     counts : list of float
         In the units of the model's capacities. NaN or None is a missed count, and is left out.
         0 means "below the detection limit", which is evidence too.
@@ -222,7 +223,7 @@ def _made_counts(times: ArrayLike, counts: ArrayLike) -> tuple[Array, Array, int
             f"counts must have one value for each of the {len(when)} times; its shape is "
             f"{values.shape}"
         )
-    missing = np.isnan(values) | np.ma.getmaskarray(counts)  # type: ignore[arg-type]
+    missing = np.isnan(values)
     require_vector("counts", np.where(missing, 0, values), hint="write a missed count as NaN")
     order = np.argsort(when, kind="stable")
     made = order[~missing[order]]
@@ -266,9 +267,10 @@ def _intervals(likelihood: Likelihood, level: float) -> dict[str, Interval]:
         low, high = ends[index]
         reason = _confounding(slopes, index, names) or _open_ends(low, high)
         most = 1.0 if name == "fixed_mortality" else math.inf
+        allowed = 0.0 if low is None else low, most if high is None else high
         note = f"The counts cannot tell {name}: {reason}." if reason else ""
         estimate = math.nan if reason else value
-        intervals[name] = Interval(name, estimate, low or 0.0, high or most, level, note=note)
+        intervals[name] = Interval(name, estimate, *allowed, level, note=note)
     return intervals
 
 

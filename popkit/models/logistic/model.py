@@ -290,6 +290,9 @@ def require_span(rate: float, end: float) -> None:
 def sorted_events(events: ArrayLike, end: float) -> tuple[Array, Array]:
     """The times and the magnitudes of the events up to time `end`, earliest first."""
     pairs = require_array("events", events)
+    columns = [str(label).lower() for label in getattr(events, "columns", ())]
+    if len(columns) == 2 and (columns[0] == "magnitude" or columns[1] == "time"):
+        pairs = pairs[:, ::-1]  # a DataFrame is read by name
     if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
         raise InputError(
             "events must be a list of (time, magnitude) pairs, such as [(0, 298)]; "

@@ -155,3 +155,11 @@ def test_the_picture_has_the_counts_and_the_fitted_curve():
 def test_bad_input_is_named(changes, words):
     with pytest.raises(pk.InputError, match=words):
         pk.fit_logistic(GUESS, EVENTS, TIMES, **{"counts": counted(), **changes})
+
+
+def test_a_table_with_nullable_counts_and_its_columns_turned_round():
+    counts = counted().round()
+    counts[3] = math.nan
+    events = pd.DataFrame(EVENTS, columns=["time", "magnitude"])[["magnitude", "time"]]
+    fit = pk.fit_logistic(GUESS, events, TIMES, pd.Series(counts).astype("Int64"))
+    assert fit.model == pk.fit_logistic(GUESS, EVENTS, TIMES, counts).model
