@@ -109,7 +109,8 @@ def estimate_matrix(
     offspring : str or dict, optional
         The column with the newborns that each individual adds to the next census; "offspring"
         unless `share_by` is given. A dict gives a column for each stage that they enter. A blank
-        means "not counted" if the column has zeros too, and 0 if it has none.
+        means "not counted" if the column has zeros too, and 0 if it has none. A stage with
+        nothing but blanks in a column has no such offspring.
     share_by : str or list of str, optional
         For when parents are not known. Each year's new recruits are shared among the individuals
         of the year before, in proportion to this column, such as fruits (a blank is 0). Or name
@@ -241,7 +242,10 @@ def _stages(
     census: Census, assumed: Mapping[str, object], stages: Sequence[str] | None
 ) -> tuple[str, ...]:
     if stages is None:
-        return (*(str(stage) for stage in assumed if stage not in census.stages), *census.stages)
+        return (
+            *(str(stage) for stage in assumed if str(stage) not in census.stages),
+            *census.stages,
+        )
     names, rows = stage_names(stages, np.size(stages)), starts_a_step(census)
     seen = {*census["stage"][rows], *census["fate"][rows]}
     left_out = [stage for stage in census.stages if stage in seen and stage not in names]
@@ -285,7 +289,10 @@ def _doubts(
             gaps.setdefault(stage, []).append(str(year))
     if gaps:
         places = "; ".join(f"{quote(stage)} in {', '.join(years)}" for stage, years in gaps.items())
-        yield f"by_year takes the pooled rates where nobody was counted: {places}"
+        yield (
+            "by_year takes the pooled rates where nobody was counted, which does not affect the "
+            f"pooled model or its uncertainty: {places}"
+        )
     if counts.lost.any() and (counts.followed == counts.survivors).all():
         yield (
             f"nobody is recorded as dead, so survival is 1, yet {counts.lost.sum():,} were never "
@@ -308,6 +315,10 @@ def _note(census: Census, counts: CensusCounts, steps: Steps, assumed: Mapping[s
     uncounted = len(steps.stage) - counts.parents.sum()
     if uncounted:
         sentences.append(f"Offspring not counted: {uncounted:,} (left out of fertility).")
+    blank = np.isin(range(len(counts.stages)), steps.stage) & (counts.parents == 0)
+    if blank.any():
+        listed = ", ".join(map(quote, compress(counts.stages, blank)))
+        sentences.append(f"None were counted for {listed}, whose fertility is taken as 0.")
     if assumed:
         sentences.append(f"Survival is assumed, and exact, for {', '.join(map(quote, assumed))}.")
     return " ".join([*sentences, "Imperfect detection is not modelled."])

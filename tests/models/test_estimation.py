@@ -231,3 +231,16 @@ SMALL = fates(list("aab"), ["b", "dead", "b"], offspring=[0, 0, 2], site=list("x
 def test_bad_input_is_named(census, options, words):
     with pytest.raises(pk.InputError, match=words):
         pk.estimate_matrix(census, **{"newborn": "a", **options})
+
+
+def test_a_stage_with_no_seeds_written_keeps_its_buds():
+    census = fates(
+        list("aabbb"), list("babbb"), seeds=[None, None, 0, 4, None], buds=[1, 2, 0, 0, 5]
+    )
+    model = pk.estimate_matrix(census, "a", offspring="seeds", clonal="buds").model
+    assert [model.clonal[0].tolist(), model.fertility[0].tolist()] == [[1.5, 0], [0, 2]]
+
+
+def test_a_stage_whose_offspring_were_never_counted_is_named():
+    fit = pk.estimate_matrix(fates(list("abb"), list("bbb"), offspring=[None, 0, 3]), "a")
+    assert "None were counted for 'a', whose fertility is taken as 0" in fit.note

@@ -63,7 +63,20 @@ def offspring_of(
             raise InputError(f"offspring and share_by would both fill {newborn!r}; give only one")
         enters.append(place(newborn))
         numbers.append(_shared(census, str(newborn), share_by, recruits))
-    return np.column_stack(numbers), enters
+    return _without_idle_blanks(np.column_stack(numbers), census), enters
+
+
+def _without_idle_blanks(numbers: Array, census: Census) -> Array:
+    """A kind of offspring that is blank throughout a stage is one that the stage does not have.
+
+    Left blank, it would take the stage's other kinds out of the count with it.
+    """
+    stage, blank = census._stage[starts_a_step(census)], np.isnan(numbers)
+    partly_counted = blank.any(axis=1) & ~blank.all(axis=1)
+    for code in np.unique(stage[partly_counted]):
+        idle = blank[stage == code].all(axis=0)
+        numbers[np.ix_(partly_counted & (stage == code), idle)] = 0
+    return numbers
 
 
 def _recorded(census: Census, name: str, column: Any) -> Array:
