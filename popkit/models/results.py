@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popkit.models.charts import Bars, Chart, Lines
-from popkit.models.checks import Array, InputError, require_choice
+from popkit.models.checks import (
+    Array,
+    InputError,
+    as_floats,
+    require_choice,
+    require_level,
+    require_vector,
+    require_whole,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -342,6 +350,7 @@ class Estimate(Result):
         -------
         Estimate
         """
+        sample = require_vector("sample", sample, low=-math.inf)
         if len(sample) < 2:
             raise InputError(f"a standard error needs at least 2 runs, not {len(sample)}")
         error = np.std(sample, ddof=1) / np.sqrt(len(sample))
@@ -402,8 +411,10 @@ class Interval(Result):
         """
         from scipy.stats import binomtest
 
+        trials = require_whole("trials", trials, 1, 10**15)
+        hits, level = require_whole("hits", hits, 0, trials), require_level(level)
         share = hits / trials
-        low, high = binomtest(int(hits), int(trials), share).proportion_ci(level, method="wilson")
+        low, high = binomtest(hits, trials, share).proportion_ci(level, method="wilson")
         return cls(name, share, float(low), float(high), level)
 
     @classmethod
@@ -425,6 +436,9 @@ class Interval(Result):
         -------
         Interval
         """
+        sample, level = as_floats("sample", sample), require_level(level)
+        if not sample.size or np.isnan(sample).any():
+            raise InputError("sample must hold at least one number, and no NaN")
         low, high = np.quantile(sample, [(1 - level) / 2, (1 + level) / 2], method="inverted_cdf")
         return cls(name, value, float(low), float(high), level)
 

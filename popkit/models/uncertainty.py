@@ -107,6 +107,7 @@ class UncertainRates:
             errors = _each_stage(name, getattr(self, name), model)
             if name != "fertility":
                 _require_possible(name, rates, errors, model)
+            require_between(f"the standard error of {name}", errors.max(), 0, 1e30)
             set_fields(self, **{name: errors})
         set_fields(self, model=model)
 
@@ -176,13 +177,19 @@ class UncertainRates:
             yield survival[batch], fertility[batch] + clonal[batch]
 
     def _interval(self, name: str, value: float, sample: Array, level: float) -> Interval:
-        central = Interval.of_sample(name, value, sample, require_level(level))
-        notes = caveats(self.model, self._evidence)
+        unknown, notes = np.isnan(sample), caveats(self.model, self._evidence)
+        central = Interval.of_sample(name, value, np.where(unknown, np.inf, sample), level)
+        low, high = central.low, central.high
+        if unknown.any():  # only a time can be unknown, and it lies between 0 and never
+            low = Interval.of_sample(name, value, np.where(unknown, 0, sample), level).low
+            notes.append(
+                f"{unknown.sum():,} of the draws were too extreme to follow, so the interval is "
+                "widened to allow them any time."
+            )
         if len(sample) * (1 - level) / 2 < 2:
             notes.append(f"{len(sample)} draws are too few to place its ends: use more.")
         # An estimate on the edge of what is possible, such as a survival of 1, beats every draw.
-        low, high = min(central.low, value), max(central.high, value)
-        return replace(central, low=low, high=high, note=" ".join(notes))
+        return replace(central, low=min(low, value), high=max(high, value), note=" ".join(notes))
 
     def sample(self, draws: int = 1000, seed: int | None = None) -> list[MatrixModel]:
         """Plausible models, each with its own draw of every rate.

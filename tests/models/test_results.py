@@ -20,3 +20,19 @@ def test_a_note_is_shown_wherever_its_interval_is():
     doubtful = pk.Interval("a", 1, 0, 2, 0.95, "Too few runs.")
     assert "Too few runs." in repr(doubtful) and "Few." in repr(pk.Estimate("a", 1, 1, "Few."))
     assert interval_table("", [doubtful, doubtful], "Both.").note == "Both. Too few runs."
+
+
+@pytest.mark.parametrize(
+    ("build", "arguments", "words"),
+    [
+        (pk.Interval.of_share, (0, 0, 0.95), "trials"),
+        (pk.Interval.of_share, (5, 3, 0.95), "hits"),
+        (pk.Interval.of_share, (1, 3, 95), "write 95% as 0.95"),
+        (pk.Interval.of_sample, (1, [], 0.95), "at least one"),
+        (pk.Interval.of_sample, (1, [1, float("nan")], 0.95), "no NaN"),
+        (pk.Estimate.of_mean, ([1, float("nan")],), "finite"),
+    ],
+)
+def test_bad_samples_are_refused(build, arguments, words):
+    with pytest.raises(pk.InputError, match=words):
+        build("", *arguments)

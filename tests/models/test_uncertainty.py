@@ -214,3 +214,20 @@ def test_an_error_in_maturation_says_how_well_the_destinations_are_known():
     moves = drawn(pk.UncertainRates(model, maturation=0.05), "U")[:, 1:, 0]
     # That is the error of 100 survivors, of which 50 moved.
     assert (moves[:, 0] / moves.sum(axis=1)).std() == pytest.approx(0.5 / math.sqrt(50), rel=0.05)
+
+
+def test_a_draw_too_extreme_to_follow_only_widens_the_interval():
+    uncertain = counted(Model([[0.5]], [[0.7]]), 2)
+    interval = uncertain.recovery_time(1, 50, draws=400, seed=1)
+    # With one stage and no survivors, the population falls to f⁵⁰ and then grows by u + f.
+    u, f = (drawn(uncertain, part, 400).ravel() for part in "UF")
+    extreme = f**50 < 1e-100
+    assert f"{extreme.sum()} of the draws were too extreme" in interval.note
+    times = np.where(u + f > 1, np.maximum(50 - 50 * np.log(f) / np.log(u + f), 51), math.inf)
+    low, high = np.quantile(times, [0.025, 0.975], method="inverted_cdf")
+    assert interval.low == pytest.approx(low) and interval.high == high
+
+
+def test_an_absurd_standard_error_is_refused():
+    with pytest.raises(pk.InputError, match="standard error of fertility"):
+        pk.UncertainRates(NO_DEATHS, fertility=1e200)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popkit.models.charts import Histogram, Lines
-from popkit.models.checks import Array, require_level
+from popkit.models.checks import Array
 from popkit.models.results import Interval, Plottable, Table
 
 
@@ -93,7 +93,7 @@ class RecoveryTimes(Plottable):
             holds another share of populations.
         """
         median = float(np.quantile(self.steps, 0.5, method="inverted_cdf"))
-        found = Interval.of_sample("recovery step", median, self.steps, require_level(level))
+        found = Interval.of_sample("recovery step", median, self.steps, level)
         held = np.mean((self.steps >= found.low) & (self.steps <= found.high))
         if len(self.steps) * (1 - level) < 4:
             note = "There are too few runs to place the ends; simulate more."
@@ -119,7 +119,7 @@ class RecoveryTimes(Plottable):
             The share of runs that died out or were `unresolved`, with Wilson's interval.
         """
         failed, runs = self.died_out + self.unresolved, len(self.steps)
-        found = Interval.of_share("never recovers", failed, runs, require_level(level))
+        found = Interval.of_share("never recovers", failed, runs, level)
         if self.unresolved:
             note = (
                 f"This counts {self.unresolved:,} runs that were still waiting at step "

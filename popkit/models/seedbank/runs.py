@@ -163,7 +163,7 @@ class SeedBankRun(Plottable):
         """
         below = self.final_seeds < require_between("threshold", threshold, 0)
         name = f"chance of fewer than {threshold:g} seeds"
-        risk = Interval.of_share(name, int(below.sum()), len(below), require_level(level))
+        risk = Interval.of_share(name, int(below.sum()), len(below), level)
         if min(below.sum(), (~below).sum()) >= 5:
             return risk
         note = "Under 5 runs fell below it, or under 5 did not, so the interval is rough."

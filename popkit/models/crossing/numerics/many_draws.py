@@ -7,11 +7,12 @@ powers. A draw that is not plainly so is marked NaN, and handed to `Timeline` by
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from popkit.models.checks import Array, Mask
+from popkit.models.checks import Array, InputError, Mask
 from popkit.models.crossing.numerics.adjoint import Chain
 from popkit.models.crossing.numerics.census_search import TIE, on_target
 from popkit.models.crossing.numerics.fractional_steps import _NEGLIGIBLE
@@ -26,11 +27,12 @@ _CEILING = 1e150
 
 
 def crossing_times(many: Timeline) -> Array:
-    """Each draw's real-valued time; math.inf if it never crosses."""
+    """Each draw's real-valued time; math.inf if it never crosses; NaN if it is past a limit."""
     with np.errstate(all="ignore"):  # whatever overflows ends as NaN
         times = _easy_times(many)
     for draw in np.flatnonzero(np.isnan(times)).tolist():
-        times[draw] = _one(many, draw).crossing("its target")[1]
+        with suppress(InputError):  # one wild draw must not cost the user the whole interval
+            times[draw] = _one(many, draw).crossing("its target")[1]
     return times
 
 
