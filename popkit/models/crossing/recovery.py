@@ -156,6 +156,7 @@ class Recovery(Crossing, Plottable):
         disturbed, slopes = self._to_matrix("during")
         per_doubling = float((slopes * (disturbed.matrix - self._model.matrix)).sum())
         unit = require_positive("severity", severity)
+        self._warn_of_jump(stacklevel=3)
         return Slope("severity", per_doubling / unit, per_doubling / self.time)
 
     def sensitivity_to_duration(self) -> Slope:

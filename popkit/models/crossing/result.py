@@ -81,10 +81,10 @@ class Crossing(Result):
     def _warn_of_jump(self, stacklevel: int) -> None:
         if self._timeline.jump >= _SMALLEST_JUMP:
             warnings.warn(
-                "the matrix is on the edge between the two methods of placing a crossing, so a "
-                f"tiny change to it can make the time jump by about {self._timeline.jump:.2g} "
-                f"steps; these derivatives are those of the method {self.method!r}, and leave "
-                "that jump out",
+                "the undisturbed matrix is on the edge between the two methods of placing a "
+                "crossing, so a tiny change to it can make the time jump by about "
+                f"{self._timeline.jump:.2g} steps, and its derivatives with it; these are those "
+                f"of the method {self.method!r}",
                 DataWarning,
                 stacklevel=stacklevel,
             )
