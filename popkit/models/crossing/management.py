@@ -9,7 +9,9 @@ import numpy as np
 
 from popkit.models.checks import (
     DataWarning,
+    InputError,
     UndefinedError,
+    quote,
     require_between,
     require_choice,
     require_positive,
@@ -180,6 +182,8 @@ class ManagementGoal:
         Table
             The strongest safe intensity at each period; None where not even 0 is safe.
         """
+        if not isinstance(periods, Iterable):
+            raise InputError(f"periods must be a list, such as range(1, 15), not {quote(periods)}")
         rows = [(period, self._strongest_or_none(period)) for period in periods]
         note = _BLANK if any(most is None for _, most in rows) else ""
         return Table("The edge of the safe region", ["period", "strongest intensity"], rows, note)

@@ -25,6 +25,7 @@ class ReleaseSchedule(Plottable):
     ----------
     events : array
         A (day, magnitude) row for each release, as `DisturbedLogistic.simulate` takes them.
+        The table rounds magnitudes of 10 or more to whole numbers; these are exact.
     season : int
         The number of days over which the population is averaged.
     mean_population : float
@@ -60,7 +61,7 @@ class ReleaseSchedule(Plottable):
 
     def _table(self) -> Table:
         note = f"Mean population over {self.season} days: {self.mean_population:.1f}"
-        rows = [(int(day), round(size)) for day, size in self.events]
+        rows = [(int(day), round(size) if size >= 10 else size) for day, size in self.events]
         return Table("Release schedule", ["day", "magnitude"], rows, note)
 
     def _chart(self) -> Bars:

@@ -37,8 +37,8 @@ class RandomEnvironment:
     Parameters
     ----------
     models : list or dict of MatrixModel
-        One for each kind of year. With a dict, labelled chances (a dict, Series or DataFrame) are
-        read by name.
+        One for each kind of year. With a dict or a Series, labelled chances (a dict, Series or
+        DataFrame) are read by name.
     probabilities : one for each model, optional
         How often each occurs, independently from step to step. Equal by default.
     transitions : square array, optional
@@ -64,15 +64,16 @@ class RandomEnvironment:
         probabilities: ArrayLike | None = None,
         transitions: ArrayLike | None = None,
     ) -> None:
-        listed = models.values() if isinstance(models, Mapping) else models
+        named = dict(models.items()) if hasattr(models, "items") else {}
+        listed = named.values() if named else models
         given = list(listed) if isinstance(listed, Iterable) else []
         if not given:
             raise InputError("models must be a list or dict with at least one matrix")
         first, count = as_model("model 1", given[0]), len(given)
         checked = tuple(as_model(f"model {i + 1}", m, like=first) for i, m in enumerate(given))
-        if isinstance(models, Mapping):
-            probabilities = _by_name("probabilities", probabilities, list(models))
-            transitions = _by_name("transitions", transitions, list(models))
+        if named:
+            probabilities = _by_name("probabilities", probabilities, list(named))
+            transitions = _by_name("transitions", transitions, list(named))
         if transitions is None:
             chances = np.full(count, 1 / count) if probabilities is None else probabilities
             name, chain = "probabilities", require_vector("probabilities", chances, high=1)
@@ -82,7 +83,8 @@ class RandomEnvironment:
         else:
             raise InputError("give probabilities or transitions, not both: a chain sets its own")
         if chain.shape != (count, count):
-            raise InputError(f"{name} must cover the {count} models, but has {len(chain)} rows")
+            shape = chain.shape[:1] if transitions is None else chain.shape
+            raise InputError(f"{name} must cover the {count} models, but its shape is {shape}")
         sums = chain.sum(axis=0)
         if np.abs(sums - 1).max() > 1e-6:
             worst = int(np.abs(sums - 1).argmax())
@@ -258,7 +260,7 @@ def _by_name(name: str, chances: Any, kinds: list[str]) -> Any:
     if not hasattr(chances, "keys"):
         return chances
     axes = [list(axis) for axis in getattr(chances, "axes", [chances])]
-    if all(set(labels) == set(kinds) for labels in axes):
+    if all(len(labels) == len(kinds) and set(labels) == set(kinds) for labels in axes):
         return chances.loc[kinds, kinds] if len(axes) == 2 else [chances[kind] for kind in kinds]
     if all(labels == list(range(len(labels))) for labels in axes):
         return chances

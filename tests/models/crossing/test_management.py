@@ -53,3 +53,9 @@ def test_a_mild_disturbance_may_come_at_every_step():
         pk.ManagementGoal(WASP, CALIBRATED_DOSE, [0, 0, 1000, 0], 5000, 105).shortest_period(0.02)
         == 1
     )
+
+
+def test_periods_must_be_a_list():
+    goal = pk.ManagementGoal([[1.1]], [1], initial=[10], threshold=20, steps=30)
+    with pytest.raises(pk.InputError, match="periods must be a list"):
+        goal.safe_region(5)

@@ -87,3 +87,8 @@ def test_the_order_holds_even_where_the_search_has_done_badly(monkeypatch):
     monkeypatch.setattr(releases, "_ladder", lambda *_: ladder)
     means = [pk.best_releases(MAYFLY, budget).mean_population for budget in (20, 200, 399, 400)]
     assert means == sorted(means)
+
+
+def test_small_magnitudes_are_not_shown_as_zero():
+    plan = pk.ReleaseSchedule(np.array([[0, 0.051], [5, 38.2]]), 180, 50.0)
+    assert plan.to_frame()["magnitude"].tolist() == [0.051, 38]

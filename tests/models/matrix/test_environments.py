@@ -195,3 +195,13 @@ def test_rounding_counts_whole_individuals():
     shrinking = pk.RandomEnvironment([[[0.6]]])
     curves = [shrinking.quasi_extinction([1], 1, 2, 9, rounded=each) for each in (False, True)]
     assert [curve["chance"].tolist() for curve in curves] == [[1, 1], [0, 1]]
+
+
+def test_a_series_of_models_names_its_years():
+    models = pd.Series({"wet": pk.MatrixModel([[2]]), "dry": pk.MatrixModel([[1]])})
+    weather = pk.RandomEnvironment(models, pd.Series({"dry": 0.1, "wet": 0.9}))
+    assert weather.mean_model.growth_rate == pytest.approx(1.9)
+    with pytest.raises(pk.InputError, match="is labelled"):
+        pk.RandomEnvironment(models, pd.Series([0.2, 0.3, 0.5], ["wet", "dry", "dry"]))
+    with pytest.raises(pk.InputError, match="must cover the 2 models"):
+        pk.RandomEnvironment(models, transitions=0.5)
