@@ -26,8 +26,8 @@ from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import (
     MatrixModel,
     as_model,
+    one_or_each,
     per_stage,
-    stage_vector,
     starting_population,
 )
 from popkit.models.matrix.sampling import (
@@ -44,12 +44,6 @@ from popkit.models.results import Interval
 
 #: The most numbers that the draws being worked on at one time may take up.
 _BATCH_VALUES = 5_000_000
-
-
-def _each_stage(name: str, values: StageValues, model: MatrixModel, low: float = 0) -> Array:
-    if np.isscalar(values):
-        return np.full(len(model.stages), require_between(name, values, low))
-    return stage_vector(name, values, model, low=low)
 
 
 def _require_possible(name: str, chances: Array, errors: Array, model: MatrixModel) -> None:
@@ -104,7 +98,7 @@ class UncertainRates:
     def __post_init__(self) -> None:
         model = as_model("model", self.model)
         for name, rates in vital_rates(model).items():
-            errors = _each_stage(name, getattr(self, name), model)
+            errors = one_or_each(name, getattr(self, name), model, low=0)
             if name != "fertility":
                 _require_possible(name, rates, errors, model)
             require_between(f"the standard error of {name}", errors.max(), 0, 1e30)
@@ -156,7 +150,7 @@ class UncertainRates:
             Its intervals carry a `note` if the sample is too small for them to be exact.
         """
         model = as_model("model", model)
-        followed = _each_stage("individuals", individuals, model, low=2)
+        followed = one_or_each("individuals", individuals, model, low=2)
         survivors = followed * np.minimum(model.survival.sum(axis=0), 1)
         return cls._of_evidence(
             model, from_counts(model, followed, survivors, followed, life_cycle)

@@ -37,6 +37,7 @@ from popkit.models.crossing.impact import Impact, blend
 from popkit.models.crossing.numerics.binomial import MOST_TABLES, Counts, tabled_binomial
 from popkit.models.crossing.recovery import recover
 from popkit.models.matrix.model import MatrixModel, starting_population
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Interval
 
 _MOST_INDIVIDUALS = 1e15
@@ -81,7 +82,7 @@ class BranchingProcess:
         model: MatrixModel,
         disturbed: MatrixModel,
         duration: int,
-        initial: ArrayLike,
+        initial: StageValues,
         births: str = "poisson",
         *,
         strength: ArrayLike | None = None,

@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from popkit.models.charts import Lines
 from popkit.models.checks import (
@@ -36,6 +35,7 @@ from popkit.models.crossing.recovery import recovery_chart
 from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import MatrixModel, per_stage, stage_vector
 from popkit.models.matrix.spectrum import SAME_RATE, Spectrum
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Plottable, Result, Table
 
 #: Keyed by a name's letters alone, so that "beverton_holt" and "Beverton Holt" are understood.
@@ -134,7 +134,7 @@ class CrowdedModel(Result):
             f"{self.return_rate:.4g} each step, so the population fluctuates and does not settle"
         )
 
-    def project(self, initial: ArrayLike, steps: int) -> Array:
+    def project(self, initial: StageValues, steps: int) -> Array:
         """Follow a population as it fills its habitat.
 
         Parameters
@@ -152,7 +152,7 @@ class CrowdedModel(Result):
         return _first(steps, self._states(stage_vector("initial", initial, self.model)))
 
     def recovery_time(
-        self, mortality: ArrayLike, duration: int, share: float = 0.95
+        self, mortality: StageValues, duration: int, share: float = 0.95
     ) -> "CrowdedRecovery":
         """When a population that was at equilibrium has a share of it back, after an impact.
 

@@ -18,11 +18,10 @@ from popkit.models.checks import (
     require_whole,
     set_fields,
 )
-from popkit.models.crossing.named_rows import StageRows
 from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.thresholds import threshold_time
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
-from popkit.models.matrix.stages import StageValues
+from popkit.models.matrix.stages import StageRows, StageValues
 from popkit.models.results import Table
 
 #: Intensities are found to 2⁻¹⁴, and rounded towards safety.

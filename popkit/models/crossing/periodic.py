@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,11 @@ from popkit.models.checks import (
     require_whole,
     set_fields,
 )
-from popkit.models.crossing.named_rows import Names, StageRows, in_model_order, read_rows
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.timeline import cycle_product
 from popkit.models.matrix.model import SHARE, MatrixModel, as_model, project, starting_population
 from popkit.models.matrix.spectrum import Spectrum
-from popkit.models.matrix.stages import StageValues, stage_names
+from popkit.models.matrix.stages import StageRows, StageValues, line_up, read_rows, stage_names
 from popkit.models.results import Plottable, Table
 
 MAX_PERIOD = 100_000
@@ -56,7 +56,7 @@ class PeriodicDisturbance(Plottable):
     period: int
     mortality: Array
     delay: int
-    stages: Names = None
+    stages: tuple[Any, ...] | None = None
 
     def __init__(
         self,
@@ -72,7 +72,8 @@ class PeriodicDisturbance(Plottable):
                 f"{_MAX_LINGER:,} rows of them; its shape is {shares.shape}"
             )
         if names is None and stages is not None:
-            names = stage_names(stages, shares.shape[-1])
+            stage_names(stages, shares.shape[-1])
+            names = tuple(stages)  # as given, so that a Series' row numbers do not become names
         period, delay = (
             require_whole("period", period, 1, MAX_PERIOD),
             require_whole("delay", delay),
@@ -81,7 +82,7 @@ class PeriodicDisturbance(Plottable):
 
     def _in_order_of(self, model: MatrixModel) -> "PeriodicDisturbance":
         """The same regime, with its mortality in the order of the model's stages."""
-        mortality = in_model_order("mortality", self.mortality, self.stages, model)
+        mortality = line_up("mortality", self.mortality, self.stages, model.stages)
         if mortality is self.mortality:
             return self
         return PeriodicDisturbance(self.period, mortality, self.delay)

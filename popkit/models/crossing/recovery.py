@@ -43,6 +43,7 @@ from popkit.models.crossing.numerics.timeline import Timeline
 from popkit.models.crossing.result import Crossing
 from popkit.models.crossing.sensitivity import Sensitivity, Slope, to_vital_rates
 from popkit.models.matrix.model import MatrixModel, project, starting_population
+from popkit.models.matrix.stages import StageValues
 from popkit.models.results import Plottable, Table
 
 _MOST_STEPS_DRAWN = 20_000
@@ -156,7 +157,6 @@ class Recovery(Crossing, Plottable):
         disturbed, slopes = self._to_matrix("during")
         per_doubling = float((slopes * (disturbed.matrix - self._model.matrix)).sum())
         unit = require_positive("severity", severity)
-        self._warn_of_jump(stacklevel=3)
         return Slope("severity", per_doubling / unit, per_doubling / self.time)
 
     def sensitivity_to_duration(self) -> Slope:
@@ -202,7 +202,7 @@ def recovery_time(
     model: MatrixModel,
     disturbed: MatrixModel | ArrayLike,
     duration: int,
-    initial: ArrayLike | None = None,
+    initial: StageValues | None = None,
     rule: str = "first",
     *,
     strength: ArrayLike | None = None,

@@ -19,7 +19,6 @@ from popkit.models.checks import (
     require_type,
     require_whole,
 )
-from popkit.models.crossing.named_rows import StageRows, in_model_order, read_rows, reordered
 from popkit.models.crossing.numerics.adjoint import Chain, unrolled
 from popkit.models.crossing.numerics.census_search import on_target
 from popkit.models.crossing.numerics.timeline import Timeline
@@ -27,7 +26,7 @@ from popkit.models.crossing.periodic import PeriodicDisturbance
 from popkit.models.crossing.result import Crossing
 from popkit.models.crossing.sensitivity import Sensitivity, Slope, to_vital_rates
 from popkit.models.matrix.model import MatrixModel, as_model, starting_population
-from popkit.models.matrix.stages import StageValues
+from popkit.models.matrix.stages import StageRows, StageValues, line_up, read_rows
 from popkit.models.results import Plottable, Table
 
 #: Dips between censuses are looked for this many periods either side of the crossing.
@@ -156,9 +155,8 @@ class ThresholdCrossing(Crossing, Plottable):
         regime, matrix = self._disturbance._in_order_of(self._model), self._model.matrix
         to_matrix, to_mortality = np.zeros_like(matrix), np.zeros_like(regime._rows)
         for link, (step, slope) in enumerate(self._timeline.gradient.links):
-            rows = (
-                regime._rows_acting(step - regime.delay) if link else range(0)
-            )  # link 0: the delay
+            is_delay = link == 0
+            rows = range(0) if is_delay else regime._rows_acting(step - regime.delay)
             to_matrix += slope * regime._share_spared(rows)
             for row in rows:
                 others = regime._share_spared([other for other in rows if other != row])
@@ -230,15 +228,15 @@ class ThresholdCrossing(Crossing, Plottable):
             raise InputError(
                 f"slope has shape {change.shape}; mortality has {regime.mortality.shape}"
             )
-        if names and regime.stages and sorted(names) == sorted(regime.stages):
-            change, names = reordered(change, names, regime.stages), regime.stages
-        ambiguous = regime.stages != model.stages and set(regime.stages or ()) == set(model.stages)
-        if names is None and ambiguous:
+        order = tuple(map(str, regime.stages or ()))
+        if names and set(names) == set(order):
+            change, names = line_up("slope", change, names, order), order
+        if names is None and order != model.stages and set(order) == set(model.stages):
             raise InputError(
                 "slope has no names, and the mortality's stages are in another order than the "
                 "model's; give slope as a dict or a Series"
             )
-        return in_model_order("slope", change, names, model)
+        return line_up("slope", change, names, model.stages)
 
     def sensitivity_to_period(self, change: int = 1) -> Slope:
         """How the time responds to the period k, by a finite difference: Figure 5b.

@@ -17,7 +17,10 @@ _STARTS, _ROUNDS, _TRIALS = 2, 100, 16
 def water_caps(species: DisturbedLogistic, season: int, max_releases: int) -> Array:
     """Round totals, from too little to matter up to more than the species could use."""
     least = species.min_magnitude
-    largest = least + (1000 * species.half_saturation or least or 1)  # renewal is all but complete
+    if species.half_saturation > 0:
+        largest = least + 1000 * species.half_saturation  # renewal is all but complete
+    else:
+        largest = 2 * least if least > 0 else 1  # any release past Q_min renews it all
     if species.susceptibility > 0:
         beyond_recovery = (species.growth_rate * season + 10) / species.susceptibility
         largest = min(largest, max(beyond_recovery, species.mortality_threshold))

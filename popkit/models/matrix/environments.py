@@ -24,6 +24,7 @@ from popkit.models.checks import (
 from popkit.models.matrix import stochastic_growth
 from popkit.models.matrix.model import MatrixModel, as_model, stage_vector, starting_population
 from popkit.models.matrix.spectrum import Spectrum
+from popkit.models.matrix.stages import StageValues
 from popkit.models.matrix.stochastic_growth import StochasticElasticity, Years, project
 from popkit.models.results import Estimate, Interval, Table
 
@@ -198,12 +199,12 @@ class RandomEnvironment:
 
     def quasi_extinction(
         self,
-        initial: ArrayLike,
+        initial: StageValues,
         threshold: float,
         steps: int = 50,
         runs: int = 5000,
         seed: int | None = None,
-        weights: ArrayLike | None = None,
+        weights: StageValues | None = None,
         rounded: bool = False,
     ) -> Table:
         """The chance of having fallen below `threshold` by each step, with its 95% interval.

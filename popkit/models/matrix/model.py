@@ -438,11 +438,16 @@ def stage_vector(name: str, values: StageValues, model: MatrixModel, **limits: A
     return _each_stage(name, values, model.stages, **limits)
 
 
+def one_or_each(name: str, values: StageValues, model: MatrixModel, **limits: Any) -> Array:
+    """As `stage_vector`, but one number stands for all the stages."""
+    if np.isscalar(values):
+        return np.full(len(model.stages), require_between(name, values, **limits))
+    return stage_vector(name, values, model, **limits)
+
+
 def per_stage(name: str, shares: StageValues, model: MatrixModel) -> Array:
     """A share from 0 to 1 for each stage; one number stands for all of them."""
-    if np.isscalar(shares):
-        return np.full(len(model.stages), require_between(name, shares, 0, 1, SHARE))
-    return stage_vector(name, shares, model, high=1, hint=SHARE)
+    return one_or_each(name, shares, model, low=0, high=1, hint=SHARE)
 
 
 def starting_population(model: MatrixModel, initial: StageValues | None) -> Array:

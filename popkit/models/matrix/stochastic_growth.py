@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from popkit.models.charts import Grid
 from popkit.models.checks import Array, UndefinedError, generator, require_room
 from popkit.models.matrix.model import MatrixModel
+from popkit.models.matrix.spectrum import graph_of
 from popkit.models.results import Estimate, Plottable, Table
 
 Kinds = NDArray[np.intp]
@@ -222,11 +223,8 @@ class _Group:
 
 def _groups(matrices: Array, years: Years) -> list[_Group]:
     """The groups of stages that can persist by themselves, the most promising first."""
-    from scipy.sparse.csgraph import connected_components
-
-    links = matrices[years.probabilities > 0].sum(axis=0) > 0
-    count, labels = connected_components(links, connection="strong")
-    members = [np.flatnonzero(labels == label) for label in range(count)]
+    links = matrices[years.probabilities > 0].sum(axis=0)
+    members = graph_of(links).groups
     groups = [_Group(each, matrices, years) for each in members if links[np.ix_(each, each)].any()]
     return sorted(groups, key=lambda group: -group.ceiling)
 

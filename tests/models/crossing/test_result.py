@@ -80,11 +80,10 @@ def test_a_rate_that_few_stages_have_is_found_under_its_stage():
     assert elasticity[3] == elasticity["adult"] < 0
 
 
-@pytest.mark.parametrize("ask", ["rates", "severity"])
-def test_derivatives_to_the_impact_warn_too_as_the_method_changes_them(ask):
+def test_derivatives_to_the_impact_warn_too_as_the_method_changes_them():
     with pytest.warns(pk.DataWarning, match="undisturbed matrix is on the edge") as caught:
         one, other = [
-            np.sum(getattr(recovery(chubsucker(nudge)), f"sensitivity_to_{ask}")().elasticity)
+            np.sum(recovery(chubsucker(nudge)).sensitivity_to_rates().elasticity)
             for nudge in (1e-9, -1e-9)
         ]
     assert caught[0].filename == __file__ and one / other > 1.02

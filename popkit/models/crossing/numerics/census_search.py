@@ -23,25 +23,34 @@ TIE = 1e-12
 #: Growth or decline slower than this per census is rounding error.
 _NO_GROWTH = 1e-14
 #: Products stop growing here, so that they can never overflow.
-_CEILING = 1e150
+CEILING = 1e150
 _MAX_CENSUSES = 10**13
 _MAX_BLOCK = 20_000
 _MAX_VISITS = 200_000
 
 
-def _capped_product(left: Array, right: Array) -> Array:
+def capped_product(left: Array, right: Array) -> Array:
     """A matrix product that stops at the ceiling."""
-    return np.minimum(left @ right, _CEILING)
+    return np.minimum(left @ right, CEILING)
 
 
 def power(matrix: Array, exponent: int) -> Array:
     """A whole power of a non-negative matrix, capped far above any population."""
     result = np.eye(len(matrix))
     for digit in f"{exponent:b}":  # in binary: each digit doubles the power, and a 1 adds one
-        result = _capped_product(result, result)
+        result = capped_product(result, result)
         if digit == "1":
-            result = _capped_product(result, matrix)
+            result = capped_product(result, matrix)
     return result
+
+
+def total_rows(matrix: Array, count: int) -> Array:
+    """Row r is 1ᵀ Mʳ, for each r below `count`. `matrix` may be a stack of matrices."""
+    rows, leap = np.ones_like(matrix[..., :1, :]), matrix
+    while rows.shape[-2] < count:
+        rows = np.concatenate([rows, capped_product(rows, leap)], axis=-2)
+        leap = capped_product(leap, leap)
+    return rows[..., :count, :]
 
 
 def on_target(totals: Array | np.float64, above: bool) -> Mask:
@@ -62,14 +71,11 @@ class CensusSearch:
                 f"the cycles of this life history come back into phase only every {cycle:,} "
                 f"steps; the limit is {_MAX_BLOCK // 12:,}"
             )
-        matrix = np.minimum(matrix, _CEILING)
-        rows, jump = np.ones((1, len(matrix))), matrix
-        while len(rows) < self.block:
-            rows, jump = np.vstack([rows, _capped_product(rows, jump)]), _capped_product(jump, jump)
-        stride = power(matrix, self.block)
+        matrix = np.minimum(matrix, CEILING)
+        rows, stride = total_rows(matrix, self.block), power(matrix, self.block)
         # A stage that stays empty must not spoil a bound, however fast it could grow.
         occupied = leads_to(stride)[:, start > 0].any(axis=1)
-        self.rows, self.start = rows[: self.block, occupied], start[occupied]
+        self.rows, self.start = rows[:, occupied], start[occupied]
         self._strides = [stride[np.ix_(occupied, occupied)]]
         self._visits = 0
 
@@ -102,7 +108,7 @@ class CensusSearch:
     def _stride(self, doublings: int) -> Array:
         """The matrix that moves the state on by 2 ** doublings blocks."""
         while len(self._strides) <= doublings:
-            self._strides.append(_capped_product(self._strides[-1], self._strides[-1]))
+            self._strides.append(capped_product(self._strides[-1], self._strides[-1]))
         return self._strides[doublings]
 
     def _stretches(self) -> Iterator[tuple[Array, int, int]]:
@@ -112,10 +118,10 @@ class CensusSearch:
         """
         yield self.rows, 0, 0
         doublings = 0
-        while self.block << doublings < _MAX_CENSUSES:
+        while self.block * 2**doublings < _MAX_CENSUSES:
             yield (
-                _capped_product(self.rows, self._stride(doublings)),
-                self.block << doublings,
+                capped_product(self.rows, self._stride(doublings)),
+                self.block * 2**doublings,
                 doublings,
             )
             doublings += 1
@@ -123,7 +129,7 @@ class CensusSearch:
     def _double_bounds(self, low: Array, high: Array, doublings: int) -> tuple[Array, Array]:
         """Turn bounds that hold over 2 ** doublings blocks into bounds over twice as many."""
         stride = self._stride(doublings)
-        return np.minimum(low, low @ stride), np.maximum(high, _capped_product(high, stride))
+        return np.minimum(low, low @ stride), np.maximum(high, capped_product(high, stride))
 
     def _proved_for_ever(self, rows: Array, age: int) -> tuple[Mask, Mask]:
         """Which rows are proved to stay on the target side for ever, and which to stay off it."""
@@ -142,7 +148,7 @@ class CensusSearch:
             provable = (on_target(worst, self.above) == on_now) & ~proved
             if not provable.any():
                 break
-            stride, slack = self._stride(doublings), 1 + (self.block << doublings) * _NO_GROWTH
+            stride, slack = self._stride(doublings), 1 + self.block * 2**doublings * _NO_GROWTH
             floor_holds = (low @ stride * slack >= low).all(axis=1)
             roof_holds = (high @ stride <= high * slack).all(axis=1)
             proved |= provable & np.where(needs_floor, floor_holds, roof_holds)
@@ -171,8 +177,8 @@ class CensusSearch:
                 level -= 1
                 early = state, first, level
                 late = (
-                    _capped_product(self._stride(level), state),
-                    first + (self.block << level),
+                    capped_product(self._stride(level), state),
+                    first + self.block * 2**level,
                     level,
                 )
                 pending += [early, late] if backwards else [late, early]

@@ -10,24 +10,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from popkit.models.checks import Array, UndefinedError
+from popkit.models.checks import Array, Mask, UndefinedError
 from popkit.models.crossing.numerics.adjoint import Chain, backward, forward
 from popkit.models.crossing.numerics.census_search import TIE
 
 #: An eigenvalue below this share of the largest is lost in rounding, sign and all.
-_NEGLIGIBLE = 1e-13
+NEGLIGIBLE = 1e-13
 #: Terms of the binomial series for (I + E)^g; with |E| <= 1/4 the rest is below rounding.
 _TERMS = 26
 #: A change of this size to a matrix entry is far below what any data could settle.
 _NUDGE = 1e-8
 
 
-def _is_singular(matrix: Array) -> bool:
-    from scipy.linalg import matrix_balance
+def singular(matrices: Array) -> Mask:
+    """Whether each of a stack of matrices is singular, once its stages are put on a like scale."""
+    from scipy.linalg.lapack import dgebal  # matrix_balance, without its checks on each call
 
-    with np.errstate(invalid="ignore"):
-        balanced = matrix_balance(matrix, permute=False)[0]
-    return bool(np.linalg.matrix_rank(balanced) < len(matrix))
+    balanced = np.reshape([dgebal(matrix, scale=1)[0] for matrix in matrices], matrices.shape)
+    return np.asarray(np.linalg.matrix_rank(balanced) < matrices.shape[1])
 
 
 def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Array] | None:
@@ -39,7 +39,7 @@ def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Arr
     """
     from scipy.linalg import schur
 
-    if any(map(_is_singular, factors)):
+    if any(singular(factor[None]) for factor in factors):
         return None
     triangle, basis = schur(matrix)
     pairs = np.flatnonzero(np.diagonal(triangle, -1))
@@ -47,11 +47,11 @@ def real_power_form(matrix: Array, factors: Sequence[Array]) -> tuple[Array, Arr
     off_diagonal = np.abs(triangle[pairs, pairs + 1] * triangle[pairs + 1, pairs])
     imaginary[pairs] = imaginary[pairs + 1] = np.sqrt(off_diagonal)
     size = np.hypot(real, imaginary)
-    negligible = size <= _NEGLIGIBLE * size.max()
+    negligible = size <= NEGLIGIBLE * size.max()
     # Rounding splits a repeated negative eigenvalue into a barely complex pair.
     if negligible.all() or (~negligible & (real < 0) & (imaginary <= 1e-5 * size)).any():
         return None
-    triangle[negligible, negligible] = _NEGLIGIBLE * size.max()
+    triangle[negligible, negligible] = NEGLIGIBLE * size.max()
     triangle[pairs[negligible[pairs]] + 1, pairs[negligible[pairs]]] = 0
     return triangle, basis
 

@@ -14,8 +14,14 @@ import numpy as np
 
 from popkit.models.checks import Array, InputError, Mask
 from popkit.models.crossing.numerics.adjoint import Chain
-from popkit.models.crossing.numerics.census_search import TIE, on_target
-from popkit.models.crossing.numerics.fractional_steps import _NEGLIGIBLE
+from popkit.models.crossing.numerics.census_search import (
+    CEILING,
+    TIE,
+    capped_product,
+    on_target,
+    total_rows,
+)
+from popkit.models.crossing.numerics.fractional_steps import NEGLIGIBLE, singular
 from popkit.models.crossing.numerics.timeline import Timeline
 
 #: Censuses are taken this many at a time: a whole number of any cycle of up to 6.
@@ -23,7 +29,6 @@ BLOCK = 60
 _MAX_BLOCKS = 300
 #: A steady rise or fall is followed for up to 2¹⁴ blocks in one jump.
 _DOUBLINGS = 14
-_CEILING = 1e150
 
 
 def crossing_times(many: Timeline) -> Array:
@@ -82,18 +87,14 @@ def _totals(states: Array) -> Array:
     return np.asarray(states.sum(axis=(1, 2)))
 
 
-def _product(left: Array, right: Array) -> Array:
-    return np.minimum(left @ right, _CEILING)
-
-
 def _advance(matrices: Array, states: Array, counts: Array) -> Array:
     """Apply each matrix its own number of times, by repeated squaring."""
     while True:
-        states = np.where(counts[:, None, None] % 2, _product(matrices, states), states)
+        states = np.where(counts[:, None, None] % 2, capped_product(matrices, states), states)
         counts = counts // 2
         if not counts.any():
             return states
-        matrices = _product(matrices, matrices)
+        matrices = capped_product(matrices, matrices)
 
 
 def _through(chain: Chain, states: Array) -> Array:
@@ -104,10 +105,7 @@ def _through(chain: Chain, states: Array) -> Array:
 
 def _search(matrices: Array, states: Array, above: bool, rule: str) -> Array:
     """Each draw's crossing census: infinite if there is none, and NaN if that is not plain."""
-    rows, leap = np.ones_like(states).mT, matrices
-    while rows.shape[1] < BLOCK:  # row r is 1ᵀ Mʳ
-        rows, leap = np.hstack([rows, _product(rows, leap)]), _product(leap, leap)
-    rows, leap = rows[:, :BLOCK], _through([(matrices, BLOCK - 1)], matrices)
+    rows, leap = total_rows(matrices, BLOCK), _through([(matrices, BLOCK - 1)], matrices)
     index, waiting = np.full(len(states), np.nan), np.arange(len(states))
     offset, after_last_miss = np.zeros((2, len(states)))
     for _ in range(_MAX_BLOCKS):
@@ -124,7 +122,7 @@ def _search(matrices: Array, states: Array, above: bool, rule: str) -> Array:
         index[waiting[leaving]] = math.inf
         index[waiting[found]] = census[found]
 
-        keep = ~(found | leaving) & (_totals(later) < _CEILING)
+        keep = ~(found | leaving) & (_totals(later) < CEILING)
         if not keep.any():
             break
         waiting, rows, leap, states = waiting[keep], rows[keep], leap[keep], later[keep]
@@ -146,10 +144,10 @@ def _skip(rows: Array, leap: Array, states: Array, above: bool, rule: str) -> tu
         return np.asarray(hits.any(axis=1) if rule == "first" else hits.all(axis=1))
 
     leaps, blocks = [leap], np.zeros(len(states))
-    while len(leaps) < _DOUBLINGS and not arrived(_product(leaps[-1], states)).all():
-        leaps.append(_product(leaps[-1], leaps[-1]))
+    while len(leaps) < _DOUBLINGS and not arrived(capped_product(leaps[-1], states)).all():
+        leaps.append(capped_product(leaps[-1], leaps[-1]))
     for doublings in reversed(range(len(leaps))):
-        later = _product(leaps[doublings], states)
+        later = capped_product(leaps[doublings], states)
         short = ~arrived(later)
         states[short] = later[short]
         blocks[short] += 2**doublings
@@ -164,12 +162,12 @@ def _fractions(matrices: Array, states: Array, factors: list[Array]) -> Array:
 
     values, vectors = np.linalg.eig(matrices)
     sizes = np.abs(values)
-    tiny = _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)
+    tiny = NEGLIGIBLE * sizes.max(axis=1, keepdims=True)
     noise = 1e-15 * matrices.sum(axis=1).max(axis=1, keepdims=True)
     negative = (values.real < 0) & (np.abs(values.imag) <= 1e-5 * sizes)
     real_powers = ~(negative & (sizes > 100 * (tiny + noise))).any(axis=1)
     for factor in factors:
-        real_powers[real_powers] = ~_singular(factor[real_powers])
+        real_powers[real_powers] = ~singular(factor[real_powers])
     fractions[real_powers] = _solve_powers(
         np.where(sizes <= tiny, tiny, values)[real_powers].astype(complex),
         vectors[real_powers],
@@ -179,13 +177,6 @@ def _fractions(matrices: Array, states: Array, factors: list[Array]) -> Array:
     unsure = (negative | (sizes < noise)) & (sizes + noise > tiny)
     fractions[real_powers & unsure.any(axis=1)] = np.nan
     return np.asarray(fractions)
-
-
-def _singular(matrices: Array) -> Mask:
-    from scipy.linalg.lapack import dgebal  # matrix_balance, without its checks on each call
-
-    balanced = np.reshape([dgebal(matrix, scale=1)[0] for matrix in matrices], matrices.shape)
-    return np.asarray(np.linalg.matrix_rank(balanced) < matrices.shape[1])
 
 
 def _solve_powers(values: Array, vectors: Array, states: Array) -> Array:

@@ -19,6 +19,7 @@ NAMED = {
     "DataFrame": (FRAME, ROWS),
     "DataFrame with named days": (FRAME.set_axis(["day 0", "day 1"]), ROWS),
     "Series cut from a longer table": (pd.Series(ROW, [7, 8]), ROW),
+    "Series cut from a sorted table": (pd.Series(ROW, [8, 7]), ROW),
     "dict of lists": (FRAME.to_dict("list"), ROWS),
     "list of Series": ([FRAME.iloc[0], FRAME.iloc[1, ::-1]], ROWS),
     "list of dicts": (FRAME.to_dict("records"), ROWS),
@@ -108,3 +109,8 @@ def test_names_that_do_not_fit_are_refused(mortality, words):
         crossing(mortality)
     with pytest.raises(pk.InputError, match=words):
         pk.ManagementGoal(BIRD, mortality, [40, 60], 200, 30)
+
+
+def test_columns_that_a_file_only_numbered_are_read_in_order():
+    with pytest.warns(pk.DataWarning, match="in the order given"):
+        assert crossing(pd.DataFrame(ROWS, columns=["1", "2"])).time == crossing(ROWS).time
