@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from popkit.readers.layouts.axes import is_axis_label
 from popkit.readers.layouts.block import TOTAL, Block, is_aside
 from popkit.readers.layouts.grids import Row, is_entry, is_name
+from popkit.readers.layouts.lookalikes import RECORD
 from popkit.readers.layouts.named import is_unit_row
 from popkit.readers.steps.dates import is_date
 from popkit.readers.steps.numbers import is_blank
@@ -110,6 +111,8 @@ def _stacked(whole: Block) -> list[Block]:
     """Matrices of one size under one header, with nothing but blank rows between them."""
     size, count = whole.width, len(whole.rows)
     if size < 2 or count % size or count == size or len(whole.header) not in (0, size):
+        return []
+    if any(says(RECORD, name) for name in whole.header):
         return []
     starts = range(0, count, size)
     is_parted = all(whole.rows[i].number > whole.rows[i - 1].number + 1 for i in starts[1:])

@@ -11,7 +11,8 @@ _VITAL_RATE = (
 )
 _SURVIVAL_SYMBOL = r"([spglqσφϕγ]|phi|sigma|stasis|growth)( ?[ia\d])?"
 _FERTILITY_SYMBOL = r"([fbm]|offspring|reproduction)( ?[ia\d])?"
-_RECORD = r"years?|date|time|site|plot|mean|sd|se|value|count|estimate|lambda|age"
+#: The columns of a table of records, which are no stages.
+RECORD = r"years?|date|time|site|plot|mean|sd|se|value|count|estimate|lambda|age"
 
 
 def refuse_lookalike(block: Block) -> None:
@@ -20,7 +21,7 @@ def refuse_lookalike(block: Block) -> None:
     names = [*block.header, *block.labels]
     if block.header and says("site|plot|population|species", block.corner):
         names.append("site")
-    odd = [words(name) for name in names if says(_RECORD, name)]
+    odd = [words(name) for name in names if says(RECORD, name)]
     if all(map(str.isdecimal, cells)) and any(says(f"{TOTAL}|dead", n) for n in block.asides):
         problem = (
             "these look like counts of individuals, not rates; list them by stage, fate and "
@@ -47,8 +48,7 @@ def _name_rates(names: list[str]) -> bool:
     """Whether these are the names of rates, or the symbols for them, such as s and f."""
     if list(map(words, names)) == ["s", "m", "l"]:  # small, medium and large
         return False
-    survivals = [name for name in names if says(_SURVIVAL_SYMBOL, name)]
-    births = [name for name in names if says(_FERTILITY_SYMBOL, name)]
-    others = [name for name in names if name not in survivals and name not in births]
-    are_symbols = survivals and births and all(says("x|age|stage|class", n) for n in others)
-    return bool(are_symbols) or any(says(_VITAL_RATE, name) for name in names)
+    symbols = (_SURVIVAL_SYMBOL, _FERTILITY_SYMBOL)
+    has_both = all(any(says(symbol, name) for name in names) for symbol in symbols)
+    has_no_other = all(says("|".join([*symbols, "x|age|stage|class"]), name) for name in names)
+    return (has_both and has_no_other) or any(says(_VITAL_RATE, name) for name in names)

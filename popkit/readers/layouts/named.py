@@ -8,6 +8,7 @@ from popkit.readers.layouts.axes import is_axis_label
 from popkit.readers.layouts.block import NAME_KEYS, TOTAL, Block, is_aside
 from popkit.readers.layouts.grids import Row, is_entry, is_name
 from popkit.readers.steps.headers import is_type_row
+from popkit.readers.steps.numbers import is_blank
 from popkit.readers.steps.sheet import Sheet, says, trimmed
 from popkit.readers.steps.text import SPACES
 
@@ -46,9 +47,10 @@ def _is_corner(head: Row, first: Row, left: int) -> bool:
 
 
 def is_unit_row(row: Row) -> bool:
-    """A row of units in brackets, or of a tibble's types, under a header."""
+    """A row of units in brackets, of dashes for none, or of a tibble's types, under a header."""
     cells = [cell for cell in row.cells[1:] if cell]
-    return bool(cells) and (all(cell[0] == "(" for cell in cells) or is_type_row(cells))
+    are_units = all(cell[0] == "(" or (is_blank(cell) and not row[0]) for cell in cells)
+    return bool(cells) and (are_units or is_type_row(cells))
 
 
 class _Places:

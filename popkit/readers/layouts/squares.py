@@ -6,7 +6,7 @@ from functools import partial
 from popkit.models.checks import InputError
 from popkit.readers.layouts.axes import rows_are_from
 from popkit.readers.layouts.block import NAME_KEYS, Block, loosely, without_remark
-from popkit.readers.layouts.grids import Entry, Grid, Row, part_named
+from popkit.readers.layouts.grids import Entry, Grid, Row, is_name, part_named
 from popkit.readers.layouts.lookalikes import refuse_lookalike
 from popkit.readers.steps.numbers import is_number, rough_value
 from popkit.readers.steps.sheet import listed, says, warn
@@ -81,6 +81,8 @@ def _may_be_matrix(block: Block, top: int, left: int, size: int) -> bool:
     rows = block.rows[top : top + size]
     if len({len(row.cells) for row in rows}) > 1:
         return False  # a cell too many or too few has shifted the others
+    if any(map(is_name, {row[block.width - 1] for row in rows} & set(block.header))):
+        return False  # the rows are named at their right, perhaps in another order
     if block.header and block.labels:
         names, labels = block.header[left : left + size], block.labels[top : top + size]
         if set(map(loosely, block.header)) & set(map(loosely, block.labels)):

@@ -182,9 +182,9 @@ def _whole_dates(
     is_year = not date_format and (says(_YEAR, table.names[column]) or are_seasons)
 
     def moment(cell: str) -> Moment:
-        if is_year and not dates.is_date(cell):
-            return dates.calendar_day(_full_year(cell), 0, 0)
         try:
+            if is_year and not dates.is_date(cell):
+                return dates.calendar_day(_full_year(cell), 0, 0)
             return read(cell)
         except dates.NoDate as error:
             advice = f"to leave out this row, pass {table.options.also_missing(cell)}"

@@ -34,7 +34,7 @@ _STANDARD_TIMES |= {"aw": 8, "ac": 9.5, "ae": 10, "nz": 12}
 
 
 class NoDate(CellError):
-    """A cell is no date, however the day and the month are ordered."""
+    """A cell is no date or year at all, so its row can only be left out."""
 
 
 class Moment(NamedTuple):
@@ -81,7 +81,7 @@ def read_year(cell: str) -> int:
         return int(cell[:4])
     if date and len(date[0]) == 4:
         return int(date[0])
-    raise CellError(f"{quote(cell)} is not a year, such as 2019 or 2019/20")
+    raise NoDate(f"{quote(cell)} is not a year, such as 2019 or 2019/20")
 
 
 def read_clock(cell: str) -> int:
@@ -186,7 +186,7 @@ class DateReader:
                 return _moment(datetime.strptime(cell, self._format))
             except (ValueError, TypeError, re.error):
                 problem = f"{quote(cell)} does not fit date_format={quote(self._format)}"
-                raise CellError(problem) from None
+                raise NoDate(problem) from None
         if cell[4:5] == cell[7:8] == "-" and cell[10:11] in " T":
             try:
                 return _moment(datetime.fromisoformat(cell))

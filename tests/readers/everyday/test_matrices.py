@@ -202,6 +202,11 @@ FILES = {
         None,
         "cells",
     ),
+    "dashes for units": (
+        workbook(plant=[["stage", *STAGES], [None, "-", "-", "-"], *ROWS]),
+        STAGES,
+        "",
+    ),
     "a sheet with totals": (
         workbook(
             plant=[
@@ -322,8 +327,10 @@ def test_a_suggested_range_comes_with_its_sheet():
         "0,0,2\n0.5,0,4,8\n0,0.3,0.8\n",
         "0,0.2,0.9\n0.5,0.1,0.3\n",
         "x,lx,mx\n0,1,0\n1,0.5,2\n2,0.2,3\n3,0,0\n",
+        "b,a,stage\n2,0,a\n0.8,0.5,b\n",
+        "year,n\n2001,5\n2002,6\n2003,7\n2004,9\n",
     ],
-    ids=["a decimal comma", "either end", "a life table"],
+    ids=["a decimal comma", "either end", "a life table", "names at the right", "counts"],
 )
 def test_no_range_is_suggested_where_none_stands_out(text):
     with pytest.raises(pk.InputError) as refusal:

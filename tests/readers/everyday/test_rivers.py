@@ -332,6 +332,12 @@ FILES = {
         [2296, 103],
         "unit",
     ),
+    "a fire before the records": (
+        "year,acres\nbefore 1900,9\n2018,2296\n2020,103\n",
+        ["2018", "2020"],
+        [2296, 103],
+        "missing unit",
+    ),
     "fire seasons": (
         "Season,Area burnt (ha)\n2018/19,2296\n2020/21,103\n",
         ["2018", "2020"],
