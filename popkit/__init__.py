@@ -173,10 +173,10 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-def _draw(charts: Any) -> Any:
+def _draw(charts: Any, x_label: str, y_label: str) -> Any:
     from popkit.views.plotting import draw  # matplotlib loads only when something is drawn
 
-    return draw(charts)
+    return draw(charts, x_label, y_label)
 
 
 Plottable._draw = _draw

@@ -101,15 +101,21 @@ class Plottable(Result):
     def _chart(self) -> Chart | Sequence[Chart]:
         raise NotImplementedError
 
-    def plot(self) -> Any:
+    def plot(self, *, x_label: str = "", y_label: str = "") -> Any:
         """Draw the result.
+
+        Parameters
+        ----------
+        x_label, y_label : str, optional
+            Your own name for each axis, with its unit, such as "Years" in place of "Step". Of
+            several panels, only the first takes `y_label`.
 
         Returns
         -------
         popkit.views.Picture
             It shows in a notebook, and `save(path)` writes it to a file.
         """
-        return Plottable._draw(self._chart())
+        return Plottable._draw(self._chart(), x_label, y_label)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -240,7 +246,14 @@ class Table(Plottable):
         lines = {name: values[order] for name, values in columns.items()}
         return Lines(across[order], lines, x, first if len(columns) == 1 else self.title)
 
-    def plot(self, x: str | None = None, y: str | Sequence[str] | None = None) -> Any:
+    def plot(
+        self,
+        x: str | None = None,
+        y: str | Sequence[str] | None = None,
+        *,
+        x_label: str = "",
+        y_label: str = "",
+    ) -> Any:
         """Draw columns against another: as lines, or as bars if `x` holds names.
 
         Parameters
@@ -249,12 +262,14 @@ class Table(Plottable):
             The column for the horizontal axis. The default is the first.
         y : str or list of str, optional
             The columns to draw. The default is every other column of numbers; for bars, the first.
+        x_label, y_label : str, optional
+            Your own name for each axis.
 
         Returns
         -------
         popkit.views.Picture
         """
-        return Plottable._draw(self._chart(x, y))
+        return Plottable._draw(self._chart(x, y), x_label, y_label)
 
     def _cells(self, whole: bool = False) -> list[list[str]]:
         rows = list(self.rows)

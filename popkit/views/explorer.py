@@ -111,7 +111,9 @@ class Explorer(Picture, Live):
             layout={"width": "316px", "display": None if self.presets else "none"},
         )
         self._reset = widgets.ToggleButton(
-            description="Reset", icon="undo", layout={"width": "90px"}
+            description="Reset",
+            icon="undo",
+            layout={"width": "90px", "display": None if self.controls else "none"},
         )
         for control in self.controls.values():
             control.observe(self._on_control, "value")

@@ -1,6 +1,8 @@
 """Draw the charts that results describe: this is what `result.plot()` calls."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,13 +30,22 @@ from popkit.views.style import (
 _MOST_RUNS = 30
 _LETTERS_WIDE = 120
 _MARKERS = "o^sDv"
+#: For each kind of chart, the field that names each of its axes.
+_AXES: dict[type, dict[str, str]] = {
+    Lines: {"x": "x_label", "y": "y_label"},
+    Grid: {"x": "x_label", "y": "y_label"},
+    Histogram: {"x": "label", "y": "count_label"},
+    Bars: {"x": "label"},
+}
 
 
-def draw(charts: Chart | Sequence[Chart]) -> Picture:
-    """One picture, with a panel for each chart."""
-    if isinstance(charts, LifeCycle):
-        return life_cycle(charts.model)
-    charts = charts if isinstance(charts, Sequence) else [charts]
+def draw(charts: Chart | Sequence[Chart], x_label: str = "", y_label: str = "") -> Picture:
+    """One picture, with a panel for each chart. A label replaces the chart's own."""
+    first, *others = charts if isinstance(charts, Sequence) else [charts]
+    first = _renamed(first, x=x_label, y=y_label)
+    if isinstance(first, LifeCycle):
+        return life_cycle(first.model)
+    charts = [first, *(_renamed(chart, x=x_label) for chart in others)]
     figure, axes = panels(len(charts), height=3.6 if isinstance(charts[0], Grid) else 3)
     descriptions = []
     for ax, chart in zip(axes, charts, strict=True):
@@ -51,6 +62,16 @@ def draw(charts: Chart | Sequence[Chart]) -> Picture:
         fits_one_row = sum(len(name) + 8 for name in names) <= _LETTERS_WIDE
         legend(figure, 5 if fits_one_row else max(1, _LETTERS_WIDE // (max(map(len, names)) + 8)))
     return Picture(figure, " ".join(descriptions))
+
+
+def _renamed(chart: Chart, **labels: str) -> Chart:
+    fields, changes = _AXES.get(type(chart), {}), dict[str, Any]()
+    for axis, words in labels.items():
+        if words and axis not in fields:
+            raise InputError(f"this picture has no {axis} axis to name; leave out {axis}_label")
+        if words:
+            changes[fields[axis]] = str(words)
+    return replace(chart, **changes)
 
 
 def legend_name(name: object) -> str:

@@ -30,3 +30,20 @@ def test_a_table_draws_its_columns_of_numbers_and_keeps_them_as_numbers():
     assert table["note"].tolist() == [2, "lost"]
     with pytest.raises(pk.InputError, match="'note' does not hold numbers"):
         table.plot(y="note")
+
+
+def test_a_results_axes_take_the_users_own_names():
+    bird = pk.MatrixModel.from_rates([0.4, 0.8], [1], [0, 0.8])
+    recovery = pk.recovery_time(bird, bird.with_mortality(0.2), 3)
+    picture = recovery.plot(x_label="Years", y_label="Birds at $5 and $6")
+    (ax,) = picture.figure.axes
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Years", r"Birds at \$5 and \$6")
+    assert picture.alt.startswith("Birds at $5 and $6 against Years")
+    assert recovery.plot(x_label="Years").figure.axes[0].get_ylabel() == "Population"
+    both = draw([Histogram([1], "Steps"), Histogram([2], "Steps")], "Years", "Herds").figure.axes
+    assert [(ax.get_xlabel(), ax.get_ylabel()) for ax in both] == [
+        ("Years", "Herds"),
+        ("Years", "Runs"),
+    ]
+    with pytest.raises(pk.InputError, match="no x axis"):
+        bird.plot(x_label="Years")

@@ -189,7 +189,11 @@ def explore_crowding(
 
 
 def explore_fit(
-    model: DisturbedLogistic, events: ArrayLike, times: ArrayLike, counts: ArrayLike
+    model: DisturbedLogistic,
+    events: ArrayLike,
+    times: ArrayLike,
+    counts: ArrayLike,
+    unit: str = "day",
 ) -> Explorer:
     """Fit the flood model to counts by eye.
 
@@ -201,6 +205,8 @@ def explore_fit(
         The disturbances.
     times, counts : list of float
         When each count was made, and what it was. All are above 0.
+    unit : str, optional
+        The unit of time.
 
     Returns
     -------
@@ -215,7 +221,11 @@ def explore_fit(
     curve = live_line(ax, BLUE, "-", "the model", linewidth=2)
     gaps = live_line(ax, RED, "-", "misses", linewidth=1)
     label(
-        ax, "Time", "Population", xlim=(-0.02 * smooth[-1], smooth[-1]), ylim=(0, 1.2 * seen.max())
+        ax,
+        plain(unit).capitalize(),
+        "Population",
+        xlim=(-0.02 * smooth[-1], smooth[-1]),
+        ylim=(0, 1.2 * seen.max()),
     )
     legend(figure)
 
@@ -231,7 +241,7 @@ def explore_fit(
         return Slider(name, words, 2 * step, 50 * step, round(start * step, 12), step)
 
     controls: Controls = [
-        slider("growth_rate", "Growth rate r", 10),
+        slider("growth_rate", f"Growth rate r (per {unit})", 10),
         slider("susceptibility", "Susceptibility h", 6),
     ]
     return Explorer(figure, update, controls, "Counts, and the model's curve through them.")

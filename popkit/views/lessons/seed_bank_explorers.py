@@ -309,8 +309,8 @@ def explore_calendar(site: Site = SUNFLOWER, effort: float = 0.4) -> Explorer:
         except UndefinedError:  # every seed is lost
             growth = 0
         lowest = median[60:].min()
-        seeds = f"{lowest:,.0f} seeds" if lowest >= 1 else "less than one seed"
-        return f"Growth rate when rare: {growth:.2f}. After year 60 the median falls to {seeds}."
+        seeds = f"{lowest:,.0f} seeds" if lowest >= 1 else "under 1 seed"
+        return f"Growth rate when rare: {growth:.2f}. The median's low in years 60 to 120: {seeds}."
 
     controls: Controls = [
         Slider("block", "Years of digging in a row", 1, 12, 1),
