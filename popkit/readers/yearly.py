@@ -65,7 +65,7 @@ class SeasonalCounts(Plottable):
         return Table.of_columns("Counts before and after each non-breeding season", columns)
 
     def _chart(self) -> Lines:
-        lines = {"non-breeding": self.nonbreeding, "breeding, after it": self.breeding}
+        lines = {"the next breeding count": self.breeding, "non-breeding count": self.nonbreeding}
         return Lines(self.years, lines, "Year", "Count")
 
 

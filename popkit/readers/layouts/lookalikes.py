@@ -2,7 +2,7 @@
 
 from popkit.readers.layouts.block import TOTAL, Block, loosely
 from popkit.readers.layouts.grids import is_entry
-from popkit.readers.steps.sheet import says, words
+from popkit.readers.steps.sheet import says, warn, words
 
 _VITAL_RATE = (
     r"(.* )?(surv(ival|ivorship)?|fec(undity)?|fert(ility)?|births|mortality|maturation"
@@ -31,6 +31,9 @@ def refuse_lookalike(block: Block) -> None:
         return
     elif block.is_series:
         problem = "its rows are times, and not stages"
+    elif list(block.header) == ["S", "F"] and block.is_square and not block.labels:
+        doubt = "took S and F to be stages; if they are rates, pass them to MatrixModel.from_rates"
+        return warn(block.sheet.origin, doubt)  # as likely to be "seedling" and "flowering"
     elif _name_rates(block.header) or _name_rates(block.labels):
         problem = (
             "this is a table of vital rates, not a matrix; pass its columns to "

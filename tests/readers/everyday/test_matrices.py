@@ -338,6 +338,11 @@ def test_no_range_is_suggested_where_none_stands_out(text):
     assert "cells='" not in str(refusal.value)
 
 
+def test_two_capitals_that_may_be_stages_or_rates_are_read_with_a_warning():
+    with pytest.warns(pk.DataWarning, match="took S and F to be stages"):
+        assert pk.read_matrix("S,F\n0,1.5\n0.3,0.8\n").stages == ("S", "F")
+
+
 def test_header_names_the_row_of_stages():
     body = "0,1.5\n0.3,0.8\n"
     assert pk.read_matrix(f"plot 7,12\n5,10\n{body}", header=2).stages == ("5", "10")
