@@ -13,6 +13,10 @@ _MEANINGS = {
     "for ^": "A power is written with **, and not with ^",
     "bitwise_xor": "A power is written with **, and not with ^",
     "name 'e' is not": "Write e to the power x as np.exp(x)",
+    "is not callable": (
+        "Round brackets came straight after something that is not a function. "
+        "A product needs its *, as in h * (1 - r), and a position needs square brackets"
+    ),
     "gufunc core": "The two sides of an @ do not fit together",
 }
 

@@ -28,6 +28,8 @@ check = Checker(
         (2, lambda x: max(x, -x), "right", "Right"),
         (2, lambda x: None, "wrong", "return"),
         (2, lambda x: 1 / 0, "wrong", "ZeroDivisionError"),
+        (2, lambda x: x(1 - x), "wrong", "A product needs its *"),
+        (2, lambda x: np.array([x])(0), "wrong", "square brackets"),
         (2, 2, "wrong", "function itself"),
         (3, "Non-breeding season", "right", "Right"),
         (3, 7, "wrong", "Name a season"),
