@@ -47,8 +47,8 @@ def _period_matrix(matrix: Array, killed: Array, period: int) -> Array:
     return PeriodicDisturbance(period, killed).period_matrix(MatrixModel(matrix))
 
 
-def _low_points(first_day: Array, cycle: Array, start: Array, count: int) -> list[float]:
-    return [(first_day @ matrix_power(cycle, t) @ start).sum() for t in range(count)]
+def _low_points(first_day: Array, M: Array, start: Array, count: int) -> list[float]:
+    return [(first_day @ matrix_power(M, t) @ start).sum() for t in range(count)]
 
 
 def _threshold_day(totals: Sequence[float], period: int, threshold: float) -> float:
@@ -169,24 +169,24 @@ _NAMED = {
     ),
     "low points": Exercise(
         lambda: _low_points,
-        "Record (first_day @ n).sum(), and then move n on by cycle.",
+        "Record (first_day @ n).sum(), and then move n on by M.",
         {
             "Those are the high points, just before each spray. Apply first_day.": lambda: (
                 lambda first_day, *rest: _low_points(np.eye(len(first_day)), *rest)
             ),
             "That records every stage. Add them up: (first_day @ n).sum().": lambda: (
-                lambda first_day, cycle, start, count: [
-                    first_day @ matrix_power(cycle, t) @ start for t in range(count)
+                lambda first_day, M, start, count: [
+                    first_day @ matrix_power(M, t) @ start for t in range(count)
                 ]
             ),
-            "cycle already includes the spray day. Move n on by cycle alone.": lambda: (
-                lambda first_day, cycle, *rest: _low_points(first_day, cycle @ first_day, *rest)
+            "M already includes the spray day. Move n on by M alone.": lambda: (
+                lambda first_day, M, *rest: _low_points(first_day, M @ first_day, *rest)
             ),
             "Every census is the same. Count from n, and not from start.": lambda: (
-                lambda first_day, cycle, start, count: [(first_day @ start).sum()] * count
+                lambda first_day, M, start, count: [(first_day @ start).sum()] * count
             ),
-            "From one spray to the next is a whole period: move n on by cycle.": lambda: (
-                lambda first_day, cycle, *rest: _low_points(first_day, first_day, *rest)
+            "From one spray to the next is a whole period: move n on by M.": lambda: (
+                lambda first_day, M, *rest: _low_points(first_day, first_day, *rest)
             ),
         },
         trials=(([[0.1, 1], [0.2, 0.4]], _TWO, [100, 50], 3),),
@@ -294,7 +294,7 @@ _NAMED = {
         lambda: _days_to_target,
         "Pass the period matrix to low_points, and its totals to threshold_day.",
         {
-            "That sprays every day. The cycle is the matrix of a whole period.": lambda: (
+            "That sprays every day. M is the matrix of a whole period.": lambda: (
                 lambda matrix, killed, k, *rest: (
                     (_days_to_target(matrix, killed, 1, *rest) - 1) * k + 1
                 )

@@ -8,7 +8,7 @@ import pytest
 
 import popkit as pk
 from popkit.course.seed_bank import check
-from popkit.views.lessons.seed_bank import explore_calendar
+from popkit.views.lessons.seed_bank import explore_calendar, explore_soil
 from tests.lessons import NOTEBOOKS, cells, python_blocks, run_cell
 
 
@@ -123,3 +123,10 @@ def test_the_calendar_explorer_reads_as_the_lesson_says():
         assert "less than one seed" in explorer.readout
     assert growth[:2] == pytest.approx([0.7, 0.8], abs=0.05)
     assert 1 < growth[2] < 1.1 < growth[3]
+
+
+def test_streaks_build_the_banks_that_the_lesson_quotes():
+    explorer = explore_soil()
+    assert "averages 2,855 seeds" in explorer.readout
+    explorer.set(**explorer.presets["nearly alternating"])
+    assert "averages 1,257 seeds" in explorer.readout

@@ -18,10 +18,8 @@ def by_loop(matrix, killed, period):
     return product
 
 
-def low_points(first_day, cycle, start, count):
-    return np.array(
-        [sum(first_day @ np.linalg.matrix_power(cycle, t) @ start) for t in range(count)]
-    )
+def low_points(first_day, M, start, count):
+    return np.array([sum(first_day @ np.linalg.matrix_power(M, t) @ start) for t in range(count)])
 
 
 def threshold_day(totals, period, threshold):
