@@ -242,7 +242,7 @@ def test_readings_and_pictures():
     assert counts.reading.endswith("Within a year, 'autumn_Apr' comes before 'spring_Oct'.")
     assert record.reading.endswith("presence from 'plants'. Any count above 0 is a presence.")
     assert [list(line.get_ydata()) for line in counts.plot().figure.axes[0].lines] == [
-        [10, 11],
         [20, 21],
+        [10, 11],
     ]
     assert record.plot().alt

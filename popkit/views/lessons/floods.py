@@ -28,8 +28,8 @@ from popkit.views.style import (
     BLACK,
     BLUE,
     GREY,
-    ORANGE,
     RED,
+    SKY,
     heat_map,
     label,
     legend,
@@ -230,7 +230,7 @@ def field_test_plot() -> Picture:
     hit, narrow_hit = table["unstarred"], table["within 1.96 SE"]
     verdicts = [
         ("hit", narrow_hit, BLUE, BLUE),
-        ("hit, but not within 1.96 SE", hit & ~narrow_hit, BLACK, ORANGE),
+        ("hit, but not within 1.96 SE", hit & ~narrow_hit, BLACK, SKY),
         ("miss (starred in the paper)", ~hit, RED, "white"),
     ]
     for ax, name in zip(axes, SPECIES, strict=True):

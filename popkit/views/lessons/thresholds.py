@@ -82,11 +82,11 @@ def reason_if_undefined() -> Iterator[None]:
 class _Totals:
     """A panel of the population at every step, with its censuses and its threshold time."""
 
-    def __init__(self, ax: Axes, case: CaseStudy) -> None:
+    def __init__(self, ax: Axes, case: CaseStudy, star: str = "threshold time") -> None:
         self._case, self._last = case, math.ceil(case.steps * 8 / 7)
         self._line = live_line(ax, BLUE, "-", plain(f"every {case.unit}"), linewidth=1.2)
         self._censuses = live_line(ax, BLACK, "o", "census", markersize=3)
-        self._star = live_line(ax, RED, "*", "threshold time", markersize=14)
+        self._star = live_line(ax, RED, "*", star, markersize=14)
         reference_line(ax, case.threshold, "threshold")
         self._floor = min(case.start, case.threshold) / 1000
         top = 2000 * max(case.start, case.threshold)
@@ -188,7 +188,7 @@ def explore_harvest(case: CaseStudy = FISHED) -> Explorer:
     Explorer
     """
     figure, (ax,) = panels()
-    totals = _Totals(ax, case)
+    totals = _Totals(ax, case, star=f"{case.direction} for good")
     first_mark = live_line(ax, GREEN, "s", f"first {case.direction}", ms=15, mew=2, mfc="none")
     legend(figure)
 
