@@ -133,6 +133,7 @@ class _FunctionExplorer(Explorer):
         )
         self._placeholder.set(transform=self._ax.transAxes, animated=True)
         self._first_limits: tuple[float, float] | None = None
+        self._first_width = 0.0
         label(self._ax, plain(self._labels[0] or "Step"), plain(self._labels[1] or "Value"))
         self._ax.locator_params(axis="x", integer=True)
         self._ax.set(xlim=(0, 10), ylim=(0, 1))  # until there is something to draw
@@ -228,9 +229,11 @@ class _FunctionExplorer(Explorer):
         x, y = (np.concatenate(axis) for axis in zip(*found.values(), strict=True))
         x, y = x[np.isfinite(x)], y[self._can_draw(y)]
         if x.size and y.size:
-            left, width = x.min(), np.ptp(x) or 1
-            # Round only an axis whose length may change from one call to the next.
-            self._ax.set_xlim(left, left + (_round_up(width) if self._x_values is None else width))
+            left, width = x.min(), float(np.ptp(x)) or 1
+            # Round only an axis whose length changes from one call to the next.
+            self._first_width = self._first_width or width
+            width = width if width == self._first_width else _round_up(width)
+            self._ax.set_xlim(left, left + width)
             self._ax.set_ylim(self._y_limits(y.min(), y.max()))
 
     def _can_draw(self, y: Array) -> Any:
@@ -241,7 +244,7 @@ class _FunctionExplorer(Explorer):
             low, high = 10.0 ** math.floor(math.log10(least)), 10.0 ** math.ceil(math.log10(most))
             high = max(high, 10 * low)
         else:
-            low, high = -_round_up(-least), _round_up(1.02 * most)
+            low, high = -_round_up(-least), 1.03 * _round_up(most)
             high = high if high > low else 1
         # The first limits stay while they suit, so that the curve moves and not the axis.
         first_low, first_high = self._first_limits = self._first_limits or (low, high)

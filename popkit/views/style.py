@@ -89,10 +89,18 @@ def reference_line(ax: Axes, level: float, name: str = "") -> None:
 
 
 def log_scale(ax: Axes, base: int = 10) -> None:
-    """A logarithmic y axis, marked with ordinary numbers in place of powers."""
+    """A logarithmic y axis, marked with ordinary numbers wherever they are short."""
     ax.set_yscale("log", base=base)
-    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.yaxis.set_major_formatter(_log_tick)
     ax.minorticks_off()
+
+
+def _log_tick(value: float, _place: float) -> str:
+    number, _, power = f"{value:,g}".partition("e")
+    if not power:
+        return number
+    raised = str(int(power)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"10{raised}" if number == "1" else f"{number}×10{raised}"
 
 
 def ceiling(value: float, least: float) -> float:

@@ -35,6 +35,19 @@ def test_the_curve_never_leaves_the_axes(log_y):
         )
 
 
+def test_the_axes_fit_a_chance_over_a_fixed_span():
+    explorer = explore(lambda share: share ** np.arange(106), share=(0.5, 0.9, 0.1))
+    explorer.set(share=0.9)
+    (ax,) = explorer.figure.axes
+    assert ax.get_xlim() == (0, 105) and 1 < ax.get_ylim()[1] < 1.1
+
+
+def test_a_log_axis_writes_powers_only_where_the_number_is_long():
+    (ax,) = explore(lambda rate: [1, rate], rate=(1, 9), log_y=True).figure.axes
+    ticks = ax.yaxis.get_major_formatter().format_ticks([1e-12, 0.01, 1e5, 1e6, 2e7])
+    assert ticks == ["10⁻¹²", "0.01", "100,000", "10⁶", "2×10⁷"]
+
+
 @pytest.mark.parametrize(
     ("returned", "lines"),
     [
