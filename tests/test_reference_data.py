@@ -209,7 +209,7 @@ def test_structure_and_missing_entries(records):
             assert (frame["value"].isna() == (frame.get("reason", "") != "")).all(), record["id"]
 
 
-@pytest.mark.filterwarnings("ignore:the matrix is on the edge")
+@pytest.mark.filterwarnings("ignore:the undisturbed matrix is on the edge")
 def test_crossing_times_always_answer_and_equal_a_loop(complete):
     for record in complete:
         model = pk.MatrixModel(record["A"])

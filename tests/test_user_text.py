@@ -13,7 +13,7 @@ NAMES = ("<b>x</b>", "$a_{", "=1+1", "$\\frac{$", "_hidden")
 MODEL = pk.MatrixModel.leslie([0.8] * 5, [0, 0, 1, 1, 1], NAMES)
 
 
-@pytest.mark.filterwarnings("ignore:the matrix is on the edge")  # this one is singular
+@pytest.mark.filterwarnings("ignore:the undisturbed matrix is on the edge")  # it is singular
 def test_in_html():
     recovery = pk.recovery_time(MODEL, MODEL.with_mortality(0.5), 5)
     explorer = own.explore_recovery(pk.MatrixModel.leslie([0.9], [0.15], NAMES[:1]))

@@ -120,7 +120,7 @@ def test_the_calendar_explorer_reads_as_the_lesson_says():
     for block in (1, 2, 4, 8):
         explorer.set(block=block)
         growth.append(float(re.search(r"\d\.\d\d", explorer.readout)[0]))
-        assert "less than one seed" in explorer.readout
+        assert "under 1 seed" in explorer.readout
     assert growth[:2] == pytest.approx([0.7, 0.8], abs=0.05)
     assert 1 < growth[2] < 1.1 < growth[3]
 
