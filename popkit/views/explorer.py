@@ -16,7 +16,7 @@ from popkit.models.results import plain_html
 from popkit.views.controls import Choice, Slider
 from popkit.views.live import Live, status_html
 from popkit.views.picture import Bundle, Picture
-from popkit.views.png import quick_png
+from popkit.views.png import InlineImage, quick_png
 from popkit.views.style import WIDTH
 
 __all__ = ["Choice", "Controls", "Explorer", "Presets", "Slider"]
@@ -101,9 +101,7 @@ class Explorer(Picture, Live):
         self._described = widgets.HTML(
             plain_html(self.alt), layout={"height": "0", "margin": "0", "overflow": "hidden"}
         )
-        self._image = widgets.Image(
-            format="png", layout={"max_width": "100%", "width": _PIXELS_WIDE}
-        )
+        self._image = InlineImage(layout={"max_width": "100%", "width": _PIXELS_WIDE})
         self._status = widgets.HTML(layout={"min_height": "1.6em", "max_width": _PIXELS_WIDE})
         self._preset = widgets.Dropdown(
             description="Examples",

@@ -1,9 +1,11 @@
-"""Pixels to a PNG file, quickly."""
+"""Pixels to a PNG, and a PNG to the page, quickly."""
 
+import base64
 import struct
 import zlib
-from typing import Any
+from typing import Any, ClassVar
 
+import ipywidgets as widgets
 import numpy as np
 
 
@@ -22,3 +24,18 @@ def quick_png(pixels: Any) -> bytes:
         struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
         for chunk in chunks
     )
+
+
+def _as_address(png: bytes, _: object) -> bytes:
+    return b"data:image/png;base64," + base64.b64encode(png)
+
+
+class InlineImage(widgets.Image):
+    """An Image whose PNG is sent to the page as an address that holds the whole picture.
+
+    Given plain bytes, the page stores them and then fetches them again, which takes about 10 ms.
+    """
+
+    # These tell ipywidgets what to send in place of `value` and `format`.
+    _value_metadata: ClassVar = {"to_json": _as_address}
+    _format_metadata: ClassVar = {"to_json": lambda *_: "url"}

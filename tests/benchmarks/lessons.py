@@ -91,20 +91,20 @@ def notebooks():
     return Table("Notebooks on one core: the targets are 60 s, 700 MB and 2 MB", header, rows)
 
 
-def _median_waits(page, boxes):
-    """For each box, the milliseconds from key press to painted frame, over 18 presses.
+def _median_waits(page, boxes, turns=3):
+    """For each box, the milliseconds from key press to painted frame, at six presses a turn.
 
     The boxes take turns, so that a slow spell of the computer does not fall on one alone.
     """
     waits = [[] for _ in boxes]
-    for box, each in list(zip(boxes, waits, strict=True)) * 3:
+    for box, each in list(zip(boxes, waits, strict=True)) * turns:
         box.scroll_into_view_if_needed()
         page.wait_for_timeout(500)
         for key in ["ArrowRight"] * 3 + ["ArrowLeft"] * 3:
             if wait := nudge(page, box, key):  # a step may leave the picture as it is
                 each.append(wait)
             page.wait_for_timeout(250)  # a slider holds back a change that comes sooner
-    assert min(map(len, waits)) >= 9
+    assert min(map(len, waits)) >= 3 * turns
     return [statistics.median(each) for each in waits]
 
 
@@ -138,7 +138,7 @@ def interact():
             run_all(page)
             boxes = page.locator(".popkit-explorer, .widget-interact")
             expect(boxes).to_have_count(4)
-            seconds = [wait / 1000 for wait in _median_waits(page, boxes.all())]
+            seconds = [wait / 1000 for wait in _median_waits(page, boxes.all(), turns=15)]
     rows = [
         faster("the whale's first explorer", *seconds[:2], 3),
         faster("explore on a simple function", *seconds[2:], 3),

@@ -1,3 +1,4 @@
+import base64
 import io
 
 import numpy as np
@@ -33,6 +34,14 @@ def pixels(png):
 
 def shown(explorer):
     return pixels(explorer._repr_mimebundle_()[0]["image/png"])
+
+
+def test_the_page_is_sent_the_picture_inside_its_address(explorer):
+    explorer.set(height=5)
+    sent = explorer.widget.children[2].get_state()
+    kind, _, png = sent["value"].partition(b",")
+    assert (sent["format"], kind) == ("url", b"data:image/png;base64")
+    assert (pixels(base64.b64decode(png)) == shown(explorer)).all()
 
 
 def test_blitting_paints_what_a_full_redraw_would(explorer):
