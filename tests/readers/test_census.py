@@ -255,3 +255,10 @@ def test_published_censuses(reference):
     classes = pd.cut(frame["shts"], [0, 2, 4, np.inf], right=False, labels=census.stages)
     wanted = classes.astype(object).fillna("missing").mask(frame["census_status"] == "dead", "dead")
     assert census["stage"].tolist() == wanted.tolist()
+
+
+def test_a_tally_that_would_not_fit_in_memory_is_refused():
+    notes = "".join(f",note {letter}" for letter in "abcdefghijkl")
+    text = f"stage,fate,count{notes}\nsmall,large,2000000{',x' * 12}\nlarge,dead,2000000{',x' * 12}"
+    with pytest.raises(pk.InputError, match="the census makes 60,000,000 values"):
+        pk.read_census(text.encode())

@@ -355,3 +355,24 @@ def test_the_reading_accounts_for_everything():
     assert_allclose(pk.read_matrix(NAMED["elasticities below"], "Elasticities").matrix, A / 9)
     with pytest.warns(pk.DataWarning, match="dead are counted as a stage"):
         pk.read_matrix(",alive,dead\nalive,0.8,0\ndead,0.2,1\n")
+
+
+def test_ages_head_the_columns_with_no_cell_in_the_corner():
+    model = pk.read_matrix(b"2,5,9\n2,0,0,6.4\n5,0.21,0.48,0\n9,0,0.27,0.55\n")
+    assert model.stages == ("2", "5", "9")
+    assert_allclose(model.matrix, A)
+
+
+def test_from_beside_the_names_turns_a_matrix_that_sits_among_notes():
+    text = b",,young,adult,,notes\nfrom,young,0,0.5,,x\n,adult,2,0.8,,y\n\nlambda,1.4\n"
+    assert quietly(pk.read_matrix, text).matrix.tolist() == [[0, 2], [0.5, 0.8]]
+
+
+def test_a_comment_on_the_first_line_of_a_range_is_heard():
+    text = f"# transposed\n{TURNED}".encode()
+    assert_allclose(quietly(pk.read_matrix, text, cells="1:5").matrix, A)
+
+
+def test_to_over_the_names_is_heard_under_a_title_and_among_notes():
+    text = b"Wrens\n,to\n,young,adult,,notes\nyoung,0,0.5,,x\nadult,2,0.8,,y\n\nlambda,1.4\n"
+    assert quietly(pk.read_matrix, text).matrix.tolist() == [[0, 2], [0.5, 0.8]]

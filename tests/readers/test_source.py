@@ -160,3 +160,10 @@ def test_a_rare_quoted_cell_may_hold_a_comma_or_a_line_break():
     rows = "".join(f"{year},1,fine\n" for year in range(1951, 2000))
     record = pk.read_presence(f'year,seen,notes\n1950,0,"wet, and\nwindy"\n{rows}')
     assert record.presence.tolist() == [0] + [1] * 49
+
+
+def test_short_rows_under_a_wide_header_count_at_their_full_width(monkeypatch):
+    notes = ",".join(f"note {letter}" for letter in "abcdefghijklmnopqrst")
+    monkeypatch.setattr(sheet, "MAX_CELLS", 60)
+    with pytest.raises(pk.InputError, match="more than 60 cells"):
+        pk.read_disturbances(RIVER.replace("cms", f"cms,{notes}").encode())

@@ -2,12 +2,14 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import popkit as pk
+from popkit.models.logistic.model import sorted_events
 from popkit.papers.floods import GRASS_PER_MONTH, MAYFLY, OSTRACOD
 from tests.oracles import flood_ode
 
@@ -126,3 +128,9 @@ def test_bad_input_is_named(build, words):
 def test_a_run_is_drawn_in_order_of_time():
     chart = MAYFLY.simulate([(0, 105)], [30, 0])._chart()
     assert chart.x.tolist() == [0, 30] and chart.lines["capacity K"][0] == pytest.approx(70)
+
+
+@pytest.mark.parametrize("columns", [("Magnitude", "day"), ("flow", "time")])
+def test_one_named_column_is_enough_to_turn_a_table_of_events_round(columns):
+    times, magnitudes = sorted_events(pd.DataFrame([(298, 40), (75, 5)], columns=columns), 365)
+    assert (times.tolist(), magnitudes.tolist()) == ([5, 40], [75, 298])

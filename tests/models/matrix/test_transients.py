@@ -111,3 +111,11 @@ def test_rounding_in_the_growth_rate_does_not_build_up_over_a_trillion_steps():
     matrix[2, 2] = bird.growth_rate * (1 - 1e-11)
     indices = pk.Transients(matrix, bird.stable_stage)
     assert_allclose([indices.max_attenuation, indices.max_amplification], 1, rtol=1e-10)
+
+
+@pytest.mark.parametrize("start", [[0, 1], [1, 0]])
+@pytest.mark.parametrize(("births", "scale"), [(9, "linear"), (25, "log")])
+def test_the_plot_has_a_log_axis_if_the_totals_span_more_than_twentyfold(births, scale, start):
+    # λ is 1, and the total rises and falls `births`-fold by turns.
+    swings = pk.Transients(pk.MatrixModel([[0, births], [1 / births, 0]]), start)
+    assert swings.plot().figure.axes[0].get_yscale() == scale

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import popkit as pk
-from popkit.models.seedbank.estimates import mean_of
+from popkit.models.seedbank.estimates import long_run_growth, mean_of
 
 
 def test_a_lopsided_sample_says_that_its_error_may_be_too_small():
@@ -36,3 +36,16 @@ def test_an_ordinary_growth_rate_has_the_error_of_its_spread_and_no_note():
     spread = np.std([each.value for each in rates])
     assert np.mean([each.standard_error for each in rates]) == pytest.approx(spread, rel=0.3)
     assert sum(bool(each.note) for each in rates) <= 1
+
+
+def test_an_even_sample_is_not_lopsided_wherever_it_lies():
+    for middle in 0, 1000:
+        assert mean_of("Seeds", middle + np.linspace(-1, 1, 30)).note == ""
+
+
+def test_the_allowance_for_rare_spells_halves_with_four_times_the_runs():
+    def error(runs):
+        regime, flat = pk.MarkovDisturbance(0.01, 1), np.zeros(runs)
+        return long_run_growth(flat, flat[None], 20, regime, boom=2).standard_error
+
+    assert error(1600) == pytest.approx(error(400) / 2) and error(1600) > 0

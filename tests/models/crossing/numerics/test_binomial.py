@@ -34,3 +34,7 @@ def test_certain_outcomes():
     rng, trials = np.random.default_rng(1), np.arange(1024)
     assert (tabled_binomial(rng, trials, 1.0) == trials).all()
     assert not tabled_binomial(rng, trials, 0.0).any()
+
+
+def test_the_first_number_past_the_tables():
+    assert (tabled_binomial(np.random.default_rng(1), np.full(500, 1024), 1.0) == 1024).all()
