@@ -236,7 +236,7 @@ def test_an_absurd_standard_error_is_refused():
 def test_a_standard_error_of_survival_also_says_how_well_the_fates_are_known():
     alive, rosettes = 0.717, 0.587 / 0.717
     error = math.sqrt(alive * (1 - alive) / 200)  # as from 200 seedlings
-    models = pk.UncertainRates(TWO_FATES, survival=[error, 0, 0]).sample(2000, seed=1)
-    split = np.array([each.survival[1, 0] / each.survival[:, 0].sum() for each in models])
+    fates = drawn(pk.UncertainRates(TWO_FATES, survival=[error, 0, 0]), "U", 2000)[:, :, 0]
+    split = fates[:, 1] / fates.sum(axis=1)
     assert split.mean() == pytest.approx(rosettes, abs=0.003)
     assert split.std() == pytest.approx(math.sqrt(rosettes * (1 - rosettes) / (200 * alive)), 0.06)
